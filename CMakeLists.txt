@@ -1,0 +1,63 @@
+cmake_minimum_required(VERSION 3.25)
+project(chiaro VERSION 0.1.0 LANGUAGES C CXX)
+
+option(CHIARO_TESTS "Build the unit tests" ON)
+option(CHIARO_WERROR "Treat warnings as errors" ON)
+set(CHIARO_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+find_program(CCACHE ccache)
+if(CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${CHIARO_WERROR}>:-Werror>)
+add_link_options(-Wl,--as-needed)
+if(CHIARO_SANITIZE)
+  add_compile_options(-fsanitize=${CHIARO_SANITIZE} -fno-sanitize-recover=all -g1)
+  add_link_options(-fsanitize=${CHIARO_SANITIZE})
+endif()
+include_directories(${PROJECT_SOURCE_DIR})
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(fmt REQUIRED)
+foreach(module protobuf grpc++ yaml-cpp libcrypto spdlog sqlite3 epoxy spng libturbojpeg liblz4
+               libdeflate libzstd OpenEXR tinygltf draco assimp)
+  pkg_check_modules(${module} REQUIRED IMPORTED_TARGET ${module})
+endforeach()
+
+# A static library of every source file in a folder.
+function(chiaro_library name folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_library(${name} STATIC ${sources})
+  target_link_libraries(${name} PUBLIC ${ARGN})
+endfunction()
+
+# Compiles text files into `target` as `std::span<const EmbeddedFile> function()`.
+function(chiaro_embed target function root)
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/${function}.cpp)
+  add_custom_command(
+    OUTPUT ${output}
+    COMMAND ${CMAKE_COMMAND} -DFUNCTION=${function} -DROOT=${root} "-DFILES=${ARGN}"
+            -DOUTPUT=${output} -P ${PROJECT_SOURCE_DIR}/deploy/embed.cmake
+    DEPENDS ${ARGN} ${PROJECT_SOURCE_DIR}/deploy/embed.cmake
+    VERBATIM)
+  target_sources(${target} PRIVATE ${output})
+endfunction()
+
+add_subdirectory(proto)
+add_subdirectory(server)
+add_subdirectory(client)
+if(CHIARO_TESTS)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,7 @@
+#include "proto/base/version.h"
+
+namespace chiaro {
+
+const char* version() { return CHIARO_VERSION; }
+
+}  // namespace chiaro

@@ -1,0 +1,7 @@
+#pragma once
+
+namespace chiaro {
+
+const char* version();
+
+}  // namespace chiaro

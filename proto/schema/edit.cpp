@@ -1,0 +1,203 @@
+#include "proto/schema/edit.h"
+
+#include <algorithm>
+
+#include "proto/base/error.h"
+#include "proto/base/text.h"
+#include "proto/schema/check.h"
+#include "proto/schema/reader.h"
+#include "proto/schema/references.h"
+
+namespace chiaro {
+namespace {
+
+Path list_path(const Route& entry) { return {entry.path.begin(), entry.path.end() - 1}; }
+
+bool overlap(const std::string& a, const std::string& b) {
+  return is_at_or_under(a, b) || is_at_or_under(b, a);
+}
+
+void name_all_layers(pb::Scene& scene) {
+  for (pb::Style& style : *scene.mutable_styles()) {
+    if (std::ranges::count(style.layers(), "", &pb::Layer::name) != 0) name_layers(style);
+  }
+}
+
+void rename_entry(pb::Scene& scene, const Route& entry, const std::string& name) {
+  const Field key = key_field(entry.field()->message_type());
+  if (key == nullptr || key->name() != "name") reject("this has no name to change");
+  if (name.empty()) reject("a name cannot be empty");
+  const std::string& old_name = entry.steps.back().key;
+  if (name == old_name) return;
+  Path renamed = entry.path;
+  renamed.back() = {.name = name};
+  const Route taken = find_route(scene, renamed);
+  if (taken.exists && taken.steps.back().key == name) {
+    reject("{} is already taken", in_quotes(name));
+  }
+  follow_rename(scene, entry.path, name);
+  Message& message =
+      mutable_list_entry(make_parent(scene, entry), entry.field(), entry.steps.back().index);
+  message.GetReflection()->SetString(&message, key, name);
+}
+
+void set_entry(Message& parent, const Route::Step& step, const Datum& value) {
+  Message& entry = step.index >= 0 ? mutable_list_entry(parent, step.field, step.index)
+                                   : *parent.GetReflection()->AddMessage(&parent, step.field);
+  entry.Clear();
+  read_message(value, entry);
+  // The path names the entry, so that a copy of another one can be put here as it is.
+  if (const Field key = key_field(entry.GetDescriptor())) {
+    entry.GetReflection()->SetString(&entry, key, step.key);
+  }
+}
+
+Route apply_set(pb::Scene& scene, const pb::Edit::Set& set) {
+  Route route = find_route(scene, parse_path(set.path()));
+  const Datum value = from_wire(set.value());
+  const Field field = route.field();
+  if (field->name() == "name" && field == key_field(field->containing_type())) {
+    const Route entry = find_existing(scene, list_path(route));
+    at_path(route.text(), [&] { rename_entry(scene, entry, read_value(value, field).text()); });
+    return route;
+  }
+  at_path(route.text(), [&] {
+    Message& parent = make_parent(scene, route);
+    if (route.is_entry()) return set_entry(parent, route.steps.back(), value);
+    read_field(value, parent, field, route.component);
+    if (is_set(parent, field)) clear_excluded(parent, field);
+  });
+  return route;
+}
+
+void apply_insert(pb::Scene& scene, const pb::Edit::Insert& insert) {
+  const Route route = find_route(scene, parse_path(insert.path()));
+  at_path(route.text(), [&] {
+    if (route.is_entry() || kind_of(route.field()) != FieldKind::list) {
+      reject("this is not a list to insert into");
+    }
+    Message& parent = make_parent(scene, route);
+    const int size = list_size(parent, route.field());
+    if (insert.index() > static_cast<uint32_t>(size)) {
+      reject("cannot insert at {}; the list has {} entries", insert.index(), size);
+    }
+    const int index = insert.has_index() ? static_cast<int>(insert.index()) : size;
+    follow_reorder(scene, route.path, [&](int old) { return old >= index ? old + 1 : old; });
+    read_message(from_wire(insert.value()),
+                 *parent.GetReflection()->AddMessage(&parent, route.field()));
+    move_list_entry(parent, route.field(), size, index);
+    clear_excluded(parent, route.field());
+  });
+}
+
+void apply_move(pb::Scene& scene, const pb::Edit::Move& move) {
+  const Route route = find_existing(scene, parse_path(move.path()));
+  at_path(route.text(), [&] {
+    if (!route.is_entry()) reject("only an entry of a list can be moved or renamed");
+    if (!move.has_index() && !move.has_name()) reject("give a new index or a new name");
+    if (move.has_name()) rename_entry(scene, route, move.name());
+    if (!move.has_index()) return;
+    Message& parent = make_parent(scene, route);
+    const int size = list_size(parent, route.field());
+    if (move.index() >= static_cast<uint32_t>(size)) {
+      reject("cannot move to {}; the list has {} entries", move.index(), size);
+    }
+    const int from = route.steps.back().index;
+    const int to = static_cast<int>(move.index());
+    follow_reorder(scene, list_path(route), [&](int old) {
+      if (old == from) return to;
+      const int without = old > from ? old - 1 : old;
+      return without >= to ? without + 1 : without;
+    });
+    move_list_entry(parent, route.field(), from, to);
+  });
+}
+
+void apply_remove(pb::Scene& scene, const std::string& path, std::vector<std::string>& warnings) {
+  const Route route = find_existing(scene, parse_path(path));
+  const Field field = route.field();
+  if (route.component != whole) {
+    throw Error(Code::invalid, "a component cannot be removed by itself", route.text());
+  }
+  if (!is_set(parent_of(scene, route), field)) return;
+  Message& parent = make_parent(scene, route);
+  if (kind_of(field) == FieldKind::message || kind_of(field) == FieldKind::list) {
+    drop_references(scene, route.path, warnings);
+  }
+  if (!route.is_entry()) return parent.GetReflection()->ClearField(&parent, field);
+  const int index = route.steps.back().index;
+  follow_reorder(scene, list_path(route), [&](int old) { return old > index ? old - 1 : old; });
+  remove_list_entry(parent, field, index);
+}
+
+void apply_key(pb::Scene& scene, const pb::Edit::Key& edit) {
+  const Route route = find_route(scene, parse_path(edit.path()));
+  const std::string target = route.text();
+  at_path(target, [&] {
+    if (!is_leaf(route.field(), route.component)) reject("only a single value can take a key");
+    if (!std::isfinite(edit.time())) reject("the key's time is not a finite number");
+    const pb::Value value = read_value(from_wire(edit.value()), route.field(), route.component);
+    check_value(parent_of(scene, route), route.field(), route.component, value);
+    if (!route.exists) make_parent(scene, route);
+
+    auto& tracks = *scene.mutable_tracks();
+    const auto found = std::ranges::find(tracks, target, &pb::Track::target);
+    pb::Track& track = found != tracks.end() ? *found : *scene.add_tracks();
+    track.set_target(target);
+    // Frame times that were rounded differently are still the same key.
+    constexpr double same_time = 1e-6;
+    int index = track.keys_size();
+    while (index > 0 && track.keys(index - 1).time() > edit.time() - same_time) --index;
+    if (index == track.keys_size() || track.keys(index).time() > edit.time() + same_time) {
+      track.add_keys()->set_time(edit.time());
+      move_list_entry(track, field_of(track, pb::Track::kKeysFieldNumber), track.keys_size() - 1,
+                      index);
+    }
+    *track.mutable_keys(index)->mutable_value() = value;
+  });
+}
+
+}  // namespace
+
+void apply_edit(pb::Scene& scene, const pb::Edit& edit, std::vector<std::string>& warnings) {
+  switch (edit.kind_case()) {
+    case pb::Edit::kSet: {
+      const Route route = apply_set(scene, edit.set());
+      const std::string path = route.text();
+      for (const pb::Track& track : scene.tracks()) {
+        if (!overlap(track.target(), path)) continue;
+        warnings.push_back(fmt::format(
+            "{} has a track, which wins over the value that was set; key it, or remove tracks.{}",
+            track.target(), path_name(track.target())));
+        break;
+      }
+      if (is_leaf(route.field(), route.component)) return;
+      break;
+    }
+    case pb::Edit::kInsert: apply_insert(scene, edit.insert()); break;
+    case pb::Edit::kMove: return apply_move(scene, edit.move());
+    case pb::Edit::kRemove: return apply_remove(scene, edit.remove().path(), warnings);
+    case pb::Edit::kKey: return apply_key(scene, edit.key());
+    case pb::Edit::kReplace:
+      // What follows may walk it, which is only safe once its sizes are checked.
+      check_fields(edit.replace());
+      scene = edit.replace();
+      break;
+    default: reject("an edit is empty, or of a kind that this version of Chiaro does not know");
+  }
+  name_all_layers(scene);
+}
+
+void apply_override(pb::Scene& scene, const pb::Edit& edit) {
+  std::vector<std::string> ignored;
+  apply_edit(scene, edit, ignored);
+  if (!edit.has_set() || ignored.empty()) return;
+  const std::string path = find_route(scene, parse_path(edit.set().path())).text();
+  auto& tracks = *scene.mutable_tracks();
+  tracks.erase(
+      std::remove_if(tracks.begin(), tracks.end(),
+                     [&](const pb::Track& track) { return overlap(track.target(), path); }),
+      tracks.end());
+}
+
+}  // namespace chiaro

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "chiaro/v1/edit.pb.h"
+#include "proto/schema/route.h"
+
+namespace chiaro {
+
+// Applies one edit, leaving the scene to be settled. A scene is in no fit state after an error, so
+// work on a copy. Adds to `warnings` what the user may not expect.
+void apply_edit(pb::Scene& scene, const pb::Edit& edit, std::vector<std::string>& warnings);
+
+// The same, except that a value that is set also loses its track.
+void apply_override(pb::Scene& scene, const pb::Edit& edit);
+
+}  // namespace chiaro

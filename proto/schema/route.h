@@ -1,0 +1,62 @@
+// Follows a path through a document.
+#pragma once
+
+#include <map>
+#include <unordered_map>
+
+#include "proto/schema/leaf.h"
+#include "proto/schema/path.h"
+
+namespace chiaro {
+
+// Where a path leads. It holds while no list on the way changes.
+struct Route {
+  struct Step {
+    Field field = nullptr;
+    // The path goes on to one of the list's entries.
+    bool enters_list = false;
+    // Of that entry; -1 if no entry has `key` yet.
+    int index = -1;
+    std::string key;
+  };
+
+  std::vector<Step> steps;
+  int component = whole;
+  // The one spelling of the path: keys for entries that have them, and indices for the rest.
+  Path path;
+  // Every list entry on the way is there.
+  bool exists = true;
+
+  Field field() const { return steps.back().field; }
+  bool is_entry() const { return steps.back().enters_list; }
+  std::string text() const { return format_path(path); }
+};
+
+// Speeds up many look-ups in a document whose lists do not change meanwhile.
+class KeyIndex {
+ public:
+  int find(const Message& parent, Field list, const std::string& key);
+
+ private:
+  std::map<std::pair<const Message*, Field>, std::unordered_map<std::string, int>> lists_;
+};
+
+// A missing entry is an error, unless its list is written as a map or it is the path's end.
+Route find_route(const Message& root, const Path& path, KeyIndex* index = nullptr);
+
+// The same, but any missing entry is an error.
+Route find_existing(const Message& root, const Path& path, KeyIndex* index = nullptr);
+
+// From the schema alone: the fields are right, and the entries are not looked up.
+Route schema_route(const Message& root, const Path& path);
+
+// The message that has the route's last field; an empty one where nothing is stored.
+const Message& parent_of(const Message& root, const Route& route);
+
+// The same, creating what is missing on the way.
+Message& make_parent(Message& root, const Route& route);
+
+// "name", or "[3]" for an entry without a key.
+std::string entry_segment(const Message& entry, int index);
+
+}  // namespace chiaro

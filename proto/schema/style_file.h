@@ -1,0 +1,15 @@
+#pragma once
+
+#include "chiaro/v1/style.pb.h"
+#include "proto/schema/datum.h"
+
+namespace chiaro {
+
+// Checks the `version` at the top of a scene or style file, before anything that it may have
+// changed.
+void check_file_version(const Datum& file);
+
+// Reads a style file's tree. The style is not settled, and its images are still as written.
+v1::Style read_style_file(Datum file);
+
+}  // namespace chiaro

@@ -1,0 +1,208 @@
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <sstream>
+
+#include "proto/base/error.h"
+#include "proto/base/text.h"
+#include "proto/schema/yaml.h"
+
+namespace chiaro {
+namespace {
+
+constexpr size_t max_depth = 64;
+constexpr size_t max_alias_bytes = size_t{64} << 20;
+
+size_t size_in_memory(const Datum& datum, size_t depth) {
+  if (depth > max_depth) reject("aliases nest deeper than {} levels", max_depth);
+  size_t bytes = sizeof(Datum) + datum.text.size() + datum.key.size();
+  for (const Datum& child : datum.children) bytes += size_in_memory(child, depth + 1);
+  return bytes;
+}
+
+// Builds the tree from the parser's events, which is several times faster than YAML::Load and
+// lets it refuse repeated keys.
+class TreeBuilder : public YAML::EventHandler {
+ public:
+  Datum root;
+
+  void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    place({.line = mark.line + 1}, anchor);
+  }
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    const auto found = anchors_.find(anchor);
+    if (found == anchors_.end())
+      throw Error(Code::invalid, "an alias holds itself", {}, mark.line + 1);
+    place(copy_of(found->second), YAML::NullAnchor);
+  }
+  void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                const std::string& value) override {
+    const auto kind = tag == "?" ? Datum::Kind::bare : Datum::Kind::text;
+    place({.kind = kind, .text = value, .line = mark.line + 1}, anchor);
+  }
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
+    open(Datum::Kind::list, mark, anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
+    open(Datum::Kind::map, mark, anchor);
+  }
+  void OnSequenceEnd() override { close(); }
+  void OnMapEnd() override { close(); }
+
+ private:
+  struct Open {
+    Datum datum;
+    YAML::anchor_t anchor;
+    std::optional<Datum> key;
+    std::set<std::string> keys;
+    std::vector<Datum> merged;
+  };
+
+  Datum copy_of(const Datum& datum) {
+    copied_bytes_ += size_in_memory(datum, open_.size());
+    if (copied_bytes_ > max_alias_bytes) {
+      fail(Code::exhausted, "aliases expand past the limit of {} MiB", max_alias_bytes >> 20);
+    }
+    return datum;
+  }
+
+  void open(Datum::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+    if (open_.size() >= max_depth) {
+      throw Error(Code::invalid, fmt::format("nested deeper than {} levels", max_depth), {},
+                  mark.line + 1);
+    }
+    open_.push_back({.datum = {.kind = kind, .line = mark.line + 1}, .anchor = anchor});
+  }
+
+  void close() {
+    Open finished = std::move(open_.back());
+    open_.pop_back();
+    for (Datum& source : finished.merged) {
+      if (source.kind != Datum::Kind::map) {
+        throw Error(Code::invalid, "`<<` merges maps only", {}, source.line);
+      }
+      for (Datum& entry : source.children) {
+        if (finished.keys.insert(entry.key).second) {
+          finished.datum.children.push_back(std::move(entry));
+        }
+      }
+    }
+    place(std::move(finished.datum), finished.anchor);
+  }
+
+  void place(Datum datum, YAML::anchor_t anchor) {
+    if (anchor != YAML::NullAnchor) anchors_[anchor] = copy_of(datum);
+    if (open_.empty()) {
+      root = std::move(datum);
+    } else if (open_.back().datum.kind == Datum::Kind::list) {
+      open_.back().datum.children.push_back(std::move(datum));
+    } else if (open_.back().key) {
+      add_entry(open_.back(), std::move(datum));
+    } else if (datum.is_scalar()) {
+      open_.back().key = std::move(datum);
+    } else {
+      throw Error(Code::invalid, "expected a key, found " + datum.describe(), {}, datum.line);
+    }
+  }
+
+  static void add_entry(Open& map, Datum value) {
+    Datum key = *std::exchange(map.key, std::nullopt);
+    value.line = key.line;
+    if (key.kind == Datum::Kind::bare && key.text == "<<") {
+      map.merged = value.kind == Datum::Kind::list ? value.children : std::vector{value};
+    } else if (map.keys.insert(key.text).second) {
+      map.datum.add(std::move(key.text), std::move(value));
+    } else {
+      throw Error(Code::invalid, in_quotes(key.text) + " is given twice", {}, key.line);
+    }
+  }
+
+  std::vector<Open> open_;
+  std::map<YAML::anchor_t, Datum> anchors_;
+  size_t copied_bytes_ = 0;
+};
+
+// The length of the "#rgb" or longer colour that starts the text; 0 if there is none.
+size_t color_length(std::string_view text) {
+  if (!text.starts_with('#')) return 0;
+  const size_t end = std::min(text.find_first_not_of("0123456789abcdefABCDEF", 1), text.size());
+  const bool ends = end == text.size() || std::string_view(" \t,]}").find(text[end]) != text.npos;
+  return ends && (end == 4 || end == 5 || end == 7 || end == 9) ? end : 0;
+}
+
+// The place of the first '#' outside quotes, at or after `from`.
+size_t find_hash(std::string_view line, size_t from) {
+  char quote = 0;
+  for (size_t i = from; i < line.size(); ++i) {
+    if (quote == 0 && line[i] == '#') return i;
+    if (quote == '"' && line[i] == '\\') {
+      ++i;
+    } else if (line[i] == quote) {
+      quote = 0;
+    } else if (quote == 0 && (line[i] == '"' || line[i] == '\'')) {
+      quote = line[i];
+    }
+  }
+  return std::string_view::npos;
+}
+
+}  // namespace
+
+Datum parse_yaml(const std::string& text) {
+  if (text.find('\0') != std::string::npos) reject("this is binary data, not YAML");
+  std::istringstream stream(text);
+  try {
+    YAML::Parser parser(stream);
+    TreeBuilder first;
+    parser.HandleNextDocument(first);
+    // Only one more is read: on a stray comma the parser yields empty documents forever.
+    TreeBuilder second;
+    if (parser.HandleNextDocument(second) && second.root.kind != Datum::Kind::null) {
+      throw Error(Code::invalid, "a second YAML document starts here", {}, second.root.line);
+    }
+    return std::move(first.root);
+  } catch (const YAML::Exception& error) {
+    throw Error(Code::invalid, "not valid YAML: " + error.msg, {}, error.mark.line + 1);
+  }
+}
+
+Datum parse_yaml_value(const std::string& text) {
+  std::string fixed = text;
+  for (size_t at = find_hash(fixed, 0); at != std::string::npos; at = find_hash(fixed, at)) {
+    if (at > 0 && std::string_view(" [,{").find(fixed[at - 1]) == std::string_view::npos) {
+      ++at;
+      continue;
+    }
+    const size_t end = std::min(fixed.find_first_of(" ,]}", at), fixed.size());
+    fixed.insert(end, 1, '"');
+    fixed.insert(at, 1, '"');
+    at = end + 2;
+  }
+  return parse_yaml(fixed);
+}
+
+int line_of_unquoted_color(std::string_view text) {
+  int number = 0;
+  for (const std::string& line : split(text, '\n')) {
+    ++number;
+    const size_t hash = find_hash(line, 0);
+    if (hash == std::string::npos || color_length(std::string_view(line).substr(hash)) == 0) {
+      continue;
+    }
+    const std::string_view before = trimmed(std::string_view(line).substr(0, hash));
+    if (!before.empty() && std::string_view(":-[,").find(before.back()) != before.npos) {
+      return number;
+    }
+  }
+  return 0;
+}
+
+}  // namespace chiaro

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace chiaro {
+
+// In pixels from the top left.
+struct Region {
+  int x = 0;
+  int y = 0;
+  int width = 0;
+  int height = 0;
+
+  bool empty() const { return width <= 0 || height <= 0; }
+  bool operator==(const Region&) const = default;
+};
+
+enum class PixelFormat { srgb8, linear_float };
+
+// A rendered frame. Rows run from the top.
+struct Picture {
+  // One value for every pixel of the frame, named as in an EXR file.
+  struct Channel {
+    std::string name;
+    std::vector<float> values;
+    // Half floats would spoil it, as they do depth and ids.
+    bool needs_full_float = false;
+  };
+
+  int width = 0;
+  int height = 0;
+
+  // For `srgb8`: straight RGBA of `region`, which may be empty. Every other pixel is `fill`.
+  Region region;
+  std::vector<uint8_t> pixels;
+  std::array<uint8_t, 4> fill{};
+
+  // For `linear_float`: premultiplied "R", "G", "B" and "A", then the passes.
+  std::vector<Channel> channels;
+  // Text for an EXR file's header, such as which id stands for which object.
+  std::map<std::string, std::string> attributes;
+};
+
+}  // namespace chiaro

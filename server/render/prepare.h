@@ -1,0 +1,35 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "chiaro/v1/asset.pb.h"
+#include "chiaro/v1/frame.pb.h"
+#include "chiaro/v1/scene.pb.h"
+
+namespace chiaro {
+
+class AssetLibrary;
+struct FramePlan;
+struct Vertices;
+
+// A view's passing vertices, by object name.
+using VertexOverrides = std::map<std::string, std::shared_ptr<const Vertices>>;
+
+// Checks and unpacks vertices that came with a request.
+std::shared_ptr<const Vertices> load_vertices(const v1::Vertices& vertices);
+
+struct PreparedFrame {
+  std::shared_ptr<const FramePlan> plan;
+  std::vector<std::string> warnings;
+};
+
+// Does all of a frame's work that needs no GL: tracks, posing, curvature, shader text. Call it on
+// the request's own thread. `scene` is settled and has its styles. Of `settings` it reads the size,
+// which is within limits and not zero, the time, and `show` and the passes, which it checks.
+PreparedFrame prepare_frame(const v1::Scene& scene, const v1::RenderSettings& settings,
+                            const VertexOverrides& vertices, AssetLibrary& library);
+
+}  // namespace chiaro

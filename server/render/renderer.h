@@ -1,0 +1,68 @@
+// Everything here belongs to the thread that made the `Renderer`, destructors included.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+
+#include "server/codec/picture.h"
+
+namespace chiaro {
+
+struct FramePlan;
+
+struct RendererOptions {
+  // An index, a UUID, a render node's path, "cuda:N" or "software". Empty takes the first that
+  // works.
+  std::string device;
+  bool allow_software = true;
+  // For meshes, images and kept passes. What one frame needs is never refused.
+  size_t memory_budget = size_t{2} << 30;
+};
+
+struct RendererInfo {
+  std::string renderer;
+  std::string gl_version;
+  bool software = false;
+};
+
+struct JobOptions {
+  int samples = 1;
+  PixelFormat format = PixelFormat::srgb8;
+  // Jobs with the same name reuse each other's geometry and feature passes, where those still hold.
+  std::string cache_name;
+};
+
+// A frame in progress. Steps of different jobs may alternate freely. Destroy it to cancel.
+class RenderJob {
+ public:
+  virtual ~RenderJob() = default;
+  // Draws one sample of one tile and waits for it. True once the picture is complete.
+  virtual bool step() = 0;
+  virtual Picture take_picture() = 0;
+};
+
+// Failures throw `Error`, and leave the renderer fit for other jobs.
+class Renderer {
+ public:
+  explicit Renderer(const RendererOptions& options);
+  ~Renderer();
+
+  const RendererInfo& info() const;
+  // The renderer must outlive the job.
+  std::unique_ptr<RenderJob> start(std::shared_ptr<const FramePlan> plan,
+                                   const JobOptions& options);
+  // Frees the passes kept under a name.
+  void forget(const std::string& cache_name);
+  // "shaders_compiled", "geometry_passes", "feature_passes", "mesh_uploads", "evictions",
+  // "gpu_bytes" and "gl_errors". Unlike the rest, safe to call from any thread.
+  std::map<std::string, uint64_t> counters() const;
+
+  struct State;
+
+ private:
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace chiaro

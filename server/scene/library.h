@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "chiaro/v1/scene.pb.h"
+
+namespace chiaro {
+
+struct Image;
+struct Model;
+struct Vertices;
+class Mesh;
+
+// Turns references ("sha256:HEX", "builtin:NAME") into checked, decoded assets, and keeps the most
+// recently used within a memory budget. Safe to call from any thread.
+class AssetLibrary {
+ public:
+  // Gives a blob's bytes, or throws `Code::precondition` if it is missing.
+  using BlobReader = std::function<std::string(const std::string& digest)>;
+
+  AssetLibrary(BlobReader read, size_t budget_bytes);
+  ~AssetLibrary();
+
+  // Checks an upload and keeps it decoded. Returns the blobs that it needs, which must exist.
+  std::vector<std::string> admit(const std::string& digest, std::string_view bytes);
+
+  std::shared_ptr<const Model> model(const std::string& reference);
+  std::shared_ptr<const Image> image(const std::string& reference);
+  std::shared_ptr<const Vertices> vertices(const std::string& reference);
+
+  // Keeps something worked out from assets, such as a pose, under the same budget.
+  using Derived = std::pair<std::shared_ptr<const Mesh>, size_t>;
+  std::shared_ptr<const Mesh> derived_mesh(const std::string& key,
+                                           const std::function<Derived()>& make);
+
+  size_t bytes_held() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+// Checks that a settled scene's assets exist, are of the right kind, and have the slots, nodes,
+// animations and vertex counts that it counts on. Skips what is unchanged from `checked`.
+void check_assets(const v1::Scene& scene, AssetLibrary& library,
+                  const v1::Scene* checked = nullptr);
+
+}  // namespace chiaro

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "chiaro/v1/scene.pb.h"
+
+namespace chiaro {
+
+// A settled track's value at a time. `is_rotation` asks for slerp.
+v1::Value track_value(const v1::Track& track, double time, bool is_rotation);
+
+// Writes every track's value at `time` into a settled scene. The tracks stay.
+void apply_tracks(v1::Scene& scene, double time);
+
+}  // namespace chiaro
