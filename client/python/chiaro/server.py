@@ -1,0 +1,142 @@
+"""A connection to a daemon."""
+
+from __future__ import annotations
+
+import getpass
+import hashlib
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from chiaro.channel import Channel, is_local
+from chiaro.scene import Scene
+from chiaro.v1 import service_pb2
+
+_DEFAULT_ADDRESS = "127.0.0.1:7411"
+_CHUNK_BYTES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Status:
+    version: str
+    renderer: str
+    gl_version: str
+    software: bool
+    read_only: bool
+    limits: dict[str, int]
+    counters: dict[str, int]
+
+
+class Server:
+    """Made by `connect`. Its calls may come from several threads.
+
+    `stub` has the gRPC methods of `chiaro.v1.Chiaro`, and sends the token and the user's name.
+    `channel` is the bare `grpc.Channel`.
+    """
+
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+        self.address = channel.address
+        self.stub = channel.stub
+        self.channel = channel.grpc
+
+    def __enter__(self) -> Server:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.channel.close()
+
+    def status(self) -> Status:
+        with self._channel.calling() as stub:
+            reply = stub.GetStatus(service_pb2.GetStatusRequest())
+        return Status(
+            version=reply.version,
+            renderer=reply.renderer,
+            gl_version=reply.gl_version,
+            software=reply.software,
+            read_only=reply.read_only,
+            limits={figure.name: figure.value for figure in reply.limits},
+            counters={figure.name: figure.value for figure in reply.counters},
+        )
+
+    def styles(self) -> dict[str, str]:
+        """The built-in styles' files, by name."""
+        with self._channel.calling() as stub:
+            reply = stub.ListStyles(service_pb2.ListStylesRequest())
+        return {entry.style.name: entry.source for entry in reply.styles}
+
+    def scenes(self) -> dict[str, int]:
+        """The stored scenes' revisions, by name."""
+        with self._channel.calling() as stub:
+            reply = stub.ListScenes(service_pb2.ListScenesRequest())
+        return {entry.name: entry.revision for entry in reply.scenes}
+
+    def scene(self, name: str) -> Scene:
+        """A handle on a stored scene. `Scene.put` makes one that does not exist yet."""
+        return Scene(self._channel, name)
+
+    def upload(self, blob: bytes) -> str:
+        """Sends a blob unless the daemon has it, and returns the name that scenes know it by."""
+        digest = "sha256:" + hashlib.sha256(blob).hexdigest()
+
+        def requests() -> Iterator[Any]:
+            yield service_pb2.UploadBlobRequest(
+                digest=digest, size=len(blob), data=blob[:_CHUNK_BYTES]
+            )
+            for start in range(_CHUNK_BYTES, len(blob), _CHUNK_BYTES):
+                yield service_pb2.UploadBlobRequest(data=blob[start:start + _CHUNK_BYTES])
+
+        with self._channel.calling() as stub:
+            if stub.FindMissingBlobs(service_pb2.FindMissingBlobsRequest(digests=[digest])).digests:
+                stub.UploadBlob(requests())
+        return digest
+
+    def download(self, digest: str) -> bytes:
+        with self._channel.calling() as stub:
+            parts = stub.DownloadBlob(service_pb2.DownloadBlobRequest(digest=digest))
+            return b"".join(part.data for part in parts)
+
+
+def _first_token(file: str | os.PathLike[str]) -> str:
+    for line in Path(file).read_text(encoding="utf-8-sig").splitlines():
+        if line.strip() and not line.lstrip().startswith("#"):
+            return line.split()[0]
+    raise ValueError(f"{file} holds no token")
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        # Containers often run as a user without a name.
+        return ""
+
+
+def connect(
+    address: str | None = None,
+    *,
+    token: str | None = None,
+    token_file: str | os.PathLike[str] | None = None,
+    tls: bool | None = None,
+    ca_file: str | os.PathLike[str] | None = None,
+    user: str | None = None,
+    timeout: float | None = None,
+) -> Server:
+    """Connects to "HOST:PORT" or "unix:PATH". The first call finds out whether a daemon is there.
+
+    The address and token default to CHIARO_SERVER and CHIARO_TOKEN. TLS is on by default for other
+    machines, and whenever `ca_file` names certificates to trust. `user` says whose undo history
+    edits join. `timeout` is the seconds that a call may take.
+    """
+    address = address or os.environ.get("CHIARO_SERVER") or _DEFAULT_ADDRESS
+    if token is None:
+        token = _first_token(token_file) if token_file else os.environ.get("CHIARO_TOKEN")
+    if tls is None:
+        tls = ca_file is not None or not is_local(address)
+    user = _login_name() if user is None else user
+    return Server(Channel(address, token, user, tls, ca_file, timeout))
