@@ -1,0 +1,13 @@
+"""What the tests share. Importing it makes the built `chiaro` package importable."""
+
+import os
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("CHIARO_BUILD") or ROOT / "build").resolve()
+
+# Long enough for a machine that is busy with other work; only a hang should reach it.
+TIMEOUT = 180
+
+sys.path.insert(0, str(BUILD / "python"))
