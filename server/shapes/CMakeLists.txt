@@ -1,0 +1,1 @@
+chiaro_library(chiaro_shapes . chiaro_base chiaro_messages)
