@@ -1,6 +1,7 @@
 #include "proto/schema/edit.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "proto/base/error.h"
 #include "proto/base/text.h"

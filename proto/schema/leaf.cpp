@@ -1,5 +1,7 @@
 #include "proto/schema/leaf.h"
 
+#include <google/protobuf/reflection.h>
+
 #include <cmath>
 
 #include "proto/base/error.h"
