@@ -1,0 +1,37 @@
+// Turns pictures into the bytes that frames carry. Safe to call from any thread.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "server/codec/picture.h"
+
+namespace chiaro {
+
+using Bytes = std::vector<uint8_t>;
+
+// One LZ4 block, and one zlib stream. Both favour speed.
+Bytes compress_lz4(std::span<const uint8_t> bytes);
+Bytes compress_zlib(std::span<const uint8_t> bytes);
+
+// Writes the `4 * width` bytes of one whole row of an `srgb8` picture.
+void copy_row(const Picture& picture, int y, uint8_t* row);
+
+// From `srgb8` pictures.
+Bytes encode_png(const Picture& picture);
+Bytes encode_jpeg_over_white(const Picture& picture);
+
+// Lossy and small, for slow links.
+struct Preview {
+  // A JPEG file of the straight colours, then the alpha channel as a zlib stream.
+  Bytes bytes;
+  size_t alpha_size = 0;
+};
+Preview encode_preview(const Picture& picture);
+
+// From `linear_float` pictures.
+Bytes encode_png16(const Picture& picture);
+Bytes encode_exr(const Picture& picture);
+
+}  // namespace chiaro

@@ -1,0 +1,61 @@
+#include <libdeflate.h>
+#include <lz4.h>
+
+#include <cstring>
+#include <memory>
+
+#include "proto/base/error.h"
+#include "server/codec/encode.h"
+
+namespace chiaro {
+namespace {
+
+// `compress` writes to a buffer of `bound` bytes and returns how many it used, or 0. The buffer is
+// left untouched beforehand, so that its unused pages are never mapped.
+template <typename Compress>
+Bytes compress_within(size_t bound, Compress&& compress) {
+  const auto buffer = std::make_unique_for_overwrite<uint8_t[]>(bound);
+  const size_t size = compress(buffer.get());
+  if (size == 0) fail(Code::internal, "cannot compress the frame");
+  return {buffer.get(), buffer.get() + size};
+}
+
+void fill_pixels(uint8_t* pixels, size_t count, std::array<uint8_t, 4> fill) {
+  for (size_t i = 0; i < count; ++i) std::memcpy(pixels + 4 * i, fill.data(), 4);
+}
+
+}  // namespace
+
+Bytes compress_lz4(std::span<const uint8_t> bytes) {
+  if (bytes.size() > LZ4_MAX_INPUT_SIZE) fail(Code::exhausted, "the frame is too large for LZ4");
+  const int size = static_cast<int>(bytes.size());
+  const int bound = LZ4_compressBound(size);
+  return compress_within(bound, [&](uint8_t* buffer) {
+    return LZ4_compress_default(reinterpret_cast<const char*>(bytes.data()),
+                                reinterpret_cast<char*>(buffer), size, bound);
+  });
+}
+
+Bytes compress_zlib(std::span<const uint8_t> bytes) {
+  const std::unique_ptr<libdeflate_compressor, decltype(&libdeflate_free_compressor)> compressor(
+      libdeflate_alloc_compressor(1), libdeflate_free_compressor);
+  if (!compressor) throw std::bad_alloc();
+  const size_t bound = libdeflate_zlib_compress_bound(compressor.get(), bytes.size());
+  return compress_within(bound, [&](uint8_t* buffer) {
+    return libdeflate_zlib_compress(compressor.get(), bytes.data(), bytes.size(), buffer, bound);
+  });
+}
+
+void copy_row(const Picture& picture, int y, uint8_t* row) {
+  const Region& region = picture.region;
+  if (region.empty() || y < region.y || y >= region.y + region.height) {
+    return fill_pixels(row, picture.width, picture.fill);
+  }
+  const size_t left = region.x;
+  const size_t width = region.width;
+  fill_pixels(row, left, picture.fill);
+  std::memcpy(row + 4 * left, &picture.pixels[4 * width * (y - region.y)], 4 * width);
+  fill_pixels(row + 4 * (left + width), picture.width - left - width, picture.fill);
+}
+
+}  // namespace chiaro
