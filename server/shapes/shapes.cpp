@@ -3,6 +3,7 @@
 #include "proto/base/array.h"
 #include "proto/base/error.h"
 #include "proto/base/text.h"
+#include "server/shapes/chameleon.h"
 #include "server/shapes/solids.h"
 
 namespace chiaro {
@@ -14,9 +15,9 @@ struct Shape {
 };
 
 constexpr std::array all_shapes{
-    Shape{"cube", shapes::cube},     Shape{"cylinder", shapes::cylinder},
-    Shape{"demo", shapes::torus},    Shape{"plane", shapes::plane},
-    Shape{"sphere", shapes::sphere}, Shape{"torus", shapes::torus},
+    Shape{"cube", shapes::cube},      Shape{"cylinder", shapes::cylinder},
+    Shape{"demo", shapes::chameleon}, Shape{"plane", shapes::plane},
+    Shape{"sphere", shapes::sphere},  Shape{"torus", shapes::torus},
 };
 
 }  // namespace

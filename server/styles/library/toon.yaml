@@ -1,10 +1,28 @@
 version: 1
-description: Cel animation, with the model's own colours in two tones and an outline.
-base_color: "#f6b98a"
+description: Cel animation, with the model's own colours, a tinted shadow and an outline.
+base_color: "#8fd6a0"
 layers:
+  # Each control multiplies the model's colour: white leaves it as it was painted.
   - name: cel
     base_color: 1
     tones:
       range: [-1, 1]
-      controls: ["#a98cb8", {color: "#ffffff", at: 0.6}]
-  - {name: outline, color: "#2b1b2e", lines: {width: 3}}
+      controls:
+        - "#8078ac"
+        - {color: "#b0a2c8", at: 0.42}
+        - {color: "#ffffff", at: 0.68}
+  - name: highlight
+    color: "#fffbe8"
+    opacity: 0.45
+    primitive: {specularity: 0.6, extent: 17, cutoff: 0}
+  - name: rim
+    color: "#d8f0ff"
+    opacity: 0.5
+    turn: [170, -25]
+    shadow: 0
+    primitive: {extent: 64, cutoff: 0}
+  # Lines are a dark mix of the colour that they bound.
+  - name: outline
+    color: "#35243f"
+    base_color: 0.6
+    lines: {width: 3.5, breaks: {crease_angle: 50}}

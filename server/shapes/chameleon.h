@@ -1,0 +1,10 @@
+#pragma once
+
+#include "server/shapes/surface.h"
+
+namespace chiaro::shapes {
+
+// The demo model: a chameleon on a branch, in profile, with ridges and hollows at several scales.
+Surface chameleon();
+
+}  // namespace chiaro::shapes

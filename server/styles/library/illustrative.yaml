@@ -1,0 +1,19 @@
+version: 1
+description: Gouache from a painted ball that follows the light, with brush marks and a rim.
+layers:
+  # The image's centre faces the light and its rim faces away. Paint your own to restyle a model.
+  - name: paint
+    base_color: 0.6
+    lit_sphere: {image: "builtin:gouache-sphere"}
+    drivers:
+      # Strokes shift where the ball is read, so each dab carries a neighbouring colour.
+      - {target: offset, mode: add, signal: &strokes {image: {source: "builtin:brush", mapping: triplanar, scale: 2.2, rotate: 50}}, to: [-0.3, 0.3]}
+      - {target: offset, mode: add, signal: {curvature: {scale: 2.5}}, from: [-0.05, 0.05], to: [-0.3, 0.3]}
+  - name: rim
+    color: "#c8f5e4"
+    opacity: 0.7
+    turn: [170, -30]
+    shadow: 0
+    primitive: {extent: 55, falloff: 5, cutoff: 12}
+    drivers:
+      - {target: offset, mode: add, signal: *strokes, to: [-0.25, 0.25]}

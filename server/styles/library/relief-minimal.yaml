@@ -1,0 +1,9 @@
+version: 1
+description: Pure black and white, where relief swaps the two so that shape shows in both.
+layers:
+  - name: ink
+    tones:
+      controls: ["#0b0b0e", "#fbf8f0"]
+    drivers:
+      - {target: tones.invert, signal: {relief: {map: concave, scale: 2.5, emphasis: 1}}, to: [0, 1]}
+  - {name: outline, color: "#0b0b0e", lines: {width: 2.5}}
