@@ -9,6 +9,8 @@ namespace chiaro::shapes {
 namespace {
 
 constexpr float pi = std::numbers::pi_v<float>;
+// Coarser in depth, where it shows least from the front.
+constexpr Vec cell{0.0095F, 0.0095F, 0.0127F};
 
 Knot knot(double x, double y, double z, double radius) {
   return {{static_cast<float>(x), static_cast<float>(y), static_cast<float>(z)},
@@ -192,7 +194,8 @@ void add_leaf(Clay& clay, Vec stalk, Vec bend, Vec tip, float width) {
   clay.add_tube({spline(stem, 1), 1, 0.012F});
 }
 
-void add_branch(Clay& clay) {
+Surface branch() {
+  Clay clay({-1.7F, -1.0F, -0.3F}, {0.95F, -0.1F, 0.25F}, cell);
   clay.add_tube({branch_path(), 1, 0.01F, [](const SkinPoint& at) {
                    const float twist = std::asin(std::clamp(at.side, -1.0F, 1.0F)) * 1.2F +
                                        at.distance * 2.4F + 0.3F * std::sin(at.distance * 11);
@@ -201,6 +204,7 @@ void add_branch(Clay& clay) {
   add_leaf(clay, {-0.72F, -0.42F, -0.02F}, {-0.78F, -0.72F, 0.04F}, {-1.25F, -0.88F, 0.06F},
            0.115F);
   add_leaf(clay, {-0.3F, -0.42F, -0.02F}, {-0.2F, -0.8F, 0.06F}, {0.48F, -0.8F, 0.08F}, 0.14F);
+  return clay.surface();
 }
 
 // `perch` is the branch where the foot grips it.
@@ -232,13 +236,10 @@ void add_leg(Clay& clay, Knot hip, Knot knee, Knot perch, float side) {
   }
 }
 
-}  // namespace
-
-Surface chameleon() {
-  Clay clay({-1.7F, -1.0F, -0.42F}, {1.74F, 1.02F, 0.44F}, {0.0094F, 0.0094F, 0.0125F});
+Surface animal() {
+  Clay clay({-1.6F, -0.86F, -0.42F}, {1.7F, 1.02F, 0.44F}, cell);
   add_body(clay);
   add_head(clay);
-  add_branch(clay);
   add_leg(clay, knot(-0.5, 0.2, 0.17, 0.1), knot(-0.33, -0.08, 0.29, 0.065),
           knot(-0.56, -0.415, 0.072), 1);
   add_leg(clay, knot(0.5, 0.22, 0.14, 0.125), knot(0.17, -0.03, 0.3, 0.072),
@@ -248,6 +249,21 @@ Surface chameleon() {
   add_leg(clay, knot(0.42, 0.22, 0.16, 0.12), knot(-0.02, -0.04, 0.29, 0.07),
           knot(-0.02, -0.38, 0.08), -1);
   return clay.surface();
+}
+
+}  // namespace
+
+Surface chameleon() {
+  Surface whole;
+  for (const Surface& part : {animal(), branch()}) {
+    const auto first = static_cast<uint32_t>(whole.positions.size());
+    whole.positions.insert(whole.positions.end(), part.positions.begin(), part.positions.end());
+    whole.normals.insert(whole.normals.end(), part.normals.begin(), part.normals.end());
+    for (const auto& [a, b, c] : part.triangles)
+      whole.triangles.push_back({first + a, first + b, first + c});
+    whole.sections.push_back(static_cast<uint32_t>(part.triangles.size()));
+  }
+  return whole;
 }
 
 }  // namespace chiaro::shapes

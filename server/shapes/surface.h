@@ -34,6 +34,8 @@ struct Surface {
   // Empty, or one for each position.
   std::vector<std::array<float, 2>> uvs;
   std::vector<std::array<uint32_t, 3>> triangles;
+  // Triangles in each material slot; empty for one slot.
+  std::vector<uint32_t> sections;
 };
 
 }  // namespace chiaro::shapes
