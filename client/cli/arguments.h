@@ -1,0 +1,75 @@
+// The command line, checked for form only. Whether its values make sense is for the commands.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace chiaro {
+
+enum class Command {
+  render,
+  push,
+  pull,
+  get,
+  set,
+  key,
+  insert,
+  move,
+  remove,
+  undo,
+  redo,
+  styles,
+  list_scenes,
+  copy_scene,
+  delete_scene,
+  status,
+};
+
+struct Assignment {
+  std::string path;
+  std::string value;
+};
+
+// Numbers are doubles so that none wraps around before its range is checked.
+struct Arguments {
+  Command command = Command::status;
+
+  std::string server;
+  std::string token_file;
+  std::string tls_ca;
+  bool tls = false;
+  bool insecure = false;
+
+  std::string input;
+  std::string scene;
+  std::string style;
+  std::string output;
+
+  std::optional<std::pair<double, double>> size;
+  std::optional<double> samples;
+  std::optional<double> time;
+  std::optional<double> depth;
+  std::string background;
+  std::vector<std::string> aovs;
+
+  std::vector<Assignment> assignments;
+  std::vector<std::string> paths;
+  std::string path;
+  std::string value;
+  std::string name;
+  std::optional<double> index;
+  std::optional<double> expected_revision;
+  bool skip = false;
+};
+
+class UsageError : public std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// Empty if the command line asked for help or the version, which is then printed.
+std::optional<Arguments> parse_arguments(int count, const char* const* words);
+
+}  // namespace chiaro

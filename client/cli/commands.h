@@ -1,0 +1,23 @@
+#pragma once
+
+#include "client/cli/arguments.h"
+#include "client/cli/session.h"
+
+namespace chiaro {
+
+void run_render(const Arguments& arguments, Session& session);
+
+void run_push(const Arguments& arguments, Session& session);
+void run_pull(const Arguments& arguments, Session& session);
+void run_get(const Arguments& arguments, Session& session);
+// set, key, insert, move and remove.
+void run_edit(const Arguments& arguments, Session& session);
+// undo and redo.
+void run_history(const Arguments& arguments, Session& session);
+
+void run_styles(const Arguments& arguments, Session& session);
+// Lists, copies or deletes.
+void run_scenes(const Arguments& arguments, Session& session);
+void run_status(Session& session);
+
+}  // namespace chiaro

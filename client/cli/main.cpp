@@ -1,0 +1,59 @@
+#include <google/protobuf/stubs/logging.h>
+
+#include "client/cli/commands.h"
+#include "proto/base/error.h"
+#include "proto/base/text.h"
+
+namespace chiaro {
+namespace {
+
+// File names may be any bytes, but what goes to the daemon is text.
+void check_text_arguments(const Arguments& arguments) {
+  std::vector<std::string> texts = {arguments.scene, arguments.path, arguments.value,
+                                    arguments.name};
+  texts.insert(texts.end(), arguments.paths.begin(), arguments.paths.end());
+  texts.insert(texts.end(), arguments.aovs.begin(), arguments.aovs.end());
+  for (const auto& [path, value] : arguments.assignments) texts.insert(texts.end(), {path, value});
+  for (const std::string& text : texts) {
+    if (!is_utf8(text)) reject("\"{}\" is not UTF-8 text", text);
+  }
+}
+
+void dispatch(const Arguments& arguments, Session& session) {
+  check_text_arguments(arguments);
+  switch (arguments.command) {
+    case Command::render: return run_render(arguments, session);
+    case Command::push: return run_push(arguments, session);
+    case Command::pull: return run_pull(arguments, session);
+    case Command::get: return run_get(arguments, session);
+    case Command::set:
+    case Command::key:
+    case Command::insert:
+    case Command::move:
+    case Command::remove: return run_edit(arguments, session);
+    case Command::undo:
+    case Command::redo: return run_history(arguments, session);
+    case Command::styles: return run_styles(arguments, session);
+    case Command::list_scenes:
+    case Command::copy_scene:
+    case Command::delete_scene: return run_scenes(arguments, session);
+    case Command::status: return run_status(session);
+  }
+}
+
+}  // namespace
+}  // namespace chiaro
+
+int main(int count, char** words) {
+  std::optional<chiaro::Arguments> arguments;
+  try {
+    arguments = chiaro::parse_arguments(count, words);
+  } catch (const chiaro::UsageError& error) {
+    chiaro::report(error.what());
+    return 2;
+  }
+  if (!arguments) return 0;
+  google::protobuf::SetLogHandler(nullptr);
+  chiaro::Session session(*arguments);
+  session.run([&] { chiaro::dispatch(*arguments, session); });
+}

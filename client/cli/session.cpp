@@ -1,0 +1,112 @@
+#include "client/cli/session.h"
+
+#include <algorithm>
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <thread>
+
+#include "proto/base/error.h"
+#include "proto/base/text.h"
+
+namespace chiaro {
+
+Session::Session(const Arguments& arguments) : arguments_(arguments) {
+  // A file size limit then gives an error like a full disk's.
+  std::signal(SIGXFSZ, SIG_IGN);
+  end_on_signal();
+}
+
+void Session::end_on_signal() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+    struct sigaction inherited {};
+    sigaction(number, nullptr, &inherited);
+    if (inherited.sa_handler != SIG_IGN) sigaddset(&signals, number);
+  }
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  std::thread([this, signals] {
+    int number = 0;
+    sigwait(&signals, &number);
+    // A second signal ends the process at once.
+    pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);
+    const std::scoped_lock lock(mutex_);
+    if (daemon_) daemon_->stop();
+    // Dying of the signal, unlike any exit status, also stops a shell's loop.
+    std::raise(number);
+  }).detach();
+}
+
+std::string Session::address() const {
+  return arguments_.server.empty() ? environment_variable("CHIARO_SERVER") : arguments_.server;
+}
+
+Endpoint Session::endpoint() const {
+  Endpoint endpoint{.tls = arguments_.tls, .insecure = arguments_.insecure};
+  if (!address().empty()) endpoint.address = trimmed(address());
+  endpoint.token = arguments_.token_file.empty()
+                       ? std::string(trimmed(environment_variable("CHIARO_TOKEN")))
+                       : read_token_file(arguments_.token_file);
+  const std::string roots =
+      arguments_.tls_ca.empty() ? environment_variable("CHIARO_TLS_CA") : arguments_.tls_ca;
+  if (!roots.empty() && !endpoint.insecure) endpoint.tls_roots = read_certificates(roots);
+  return endpoint;
+}
+
+void Session::allow_private_daemon() {
+  if (address().empty()) uninterrupted([&] { daemon_.emplace(); });
+}
+
+Connection& Session::server() {
+  if (!connection_) connection_.emplace(daemon_ ? daemon_->endpoint() : endpoint());
+  return *connection_;
+}
+
+void Session::warn(const std::string& message) {
+  if (std::ranges::count(warnings_, message) == 0) warnings_.push_back(message);
+}
+
+void Session::print(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    fail_with_errno("standard output", "cannot write");
+  }
+}
+
+void Session::uninterrupted(const std::function<void()>& write) {
+  const std::scoped_lock lock(mutex_);
+  write();
+}
+
+void Session::run(const std::function<void()>& command) {
+  std::optional<std::string> failure;
+  try {
+    try {
+      command();
+    } catch (const Error& error) {
+      if (daemon_ && error.code() == Code::unavailable) daemon_->check_running();
+      throw;
+    }
+  } catch (const std::bad_alloc&) {
+    failure = "out of memory";
+  } catch (const std::exception& error) {
+    failure = error.what();
+  }
+  connection_.reset();
+  const std::scoped_lock lock(mutex_);
+  if (daemon_) daemon_->stop();
+  // A failure is one line, so warnings wait until the work is done.
+  if (failure) {
+    report(*failure);
+  } else {
+    for (const std::string& warning : warnings_) report("warning: " + warning);
+  }
+  std::_Exit(failure ? 1 : 0);
+}
+
+void report(std::string_view message) {
+  constexpr size_t max_bytes = 4096;
+  std::fputs(fmt::format("chiaro: {}\n", one_line(message, max_bytes)).c_str(), stderr);
+}
+
+}  // namespace chiaro

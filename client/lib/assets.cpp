@@ -1,0 +1,138 @@
+#include "client/lib/assets.h"
+
+#include <algorithm>
+
+#include "chiaro/v1/asset.pb.h"
+#include "client/lib/importer.h"
+#include "proto/base/digest.h"
+#include "proto/base/error.h"
+#include "proto/base/file.h"
+#include "proto/base/limits.h"
+#include "proto/schema/references.h"
+
+namespace chiaro {
+namespace fs = std::filesystem;
+namespace {
+
+bool names_file(const std::string& reference) {
+  return !reference.starts_with(digest_prefix) && !reference.starts_with(builtin_prefix);
+}
+
+// Scene files that were written on Windows have backslashes.
+fs::path find_file(const fs::path& folder, std::string reference) {
+  if (reference.empty()) reject("expected a file's name, found nothing");
+  if (reference.find('\0') != std::string::npos) reject("a file's name cannot hold a null byte");
+  const fs::path as_written = folder / reference;
+  std::ranges::replace(reference, '\\', '/');
+  std::error_code ignored;
+  return fs::exists(as_written, ignored) || !fs::exists(folder / reference, ignored)
+             ? as_written
+             : folder / reference;
+}
+
+std::string read_image(const fs::path& file) {
+  std::string bytes = read_file(file, limits::blob_bytes);
+  if (bytes.empty()) reject("{}: the file is empty", file.string());
+  if (!bytes.starts_with("\x89PNG") && !bytes.starts_with("\xFF\xD8\xFF")) {
+    reject("{}: this is not a PNG or JPEG image", file.string());
+  }
+  return bytes;
+}
+
+// The positions and normals of a model file that shows one pose of a deforming model.
+std::string read_vertices(const fs::path& file) {
+  const pb::ImportResult result = import_model(file);
+  std::map<std::string, const std::string*> parts;
+  for (const std::string& blob : result.blobs()) parts[digest_of(blob)] = &blob;
+  pb::Asset model;
+  model.ParseFromString(*result.blobs().rbegin());
+  pb::Asset asset;
+  pb::Vertices& vertices = *asset.mutable_vertices();
+  for (const std::string& digest : model.model().meshes()) {
+    pb::Asset part;
+    part.ParseFromString(*parts.at(digest));
+    *vertices.mutable_positions() += part.mesh().positions();
+    *vertices.mutable_normals() += part.mesh().normals();
+  }
+  if (vertices.normals().size() != vertices.positions().size()) vertices.clear_normals();
+  return asset.SerializeAsString();
+}
+
+// Returns the style's name in the scene, where another may have taken its own.
+std::string adopt_style(pb::Scene& scene, const pb::Scene& source, const std::string& name) {
+  const auto found = std::ranges::find(source.styles(), name, &pb::Style::name);
+  if (found == source.styles().end()) return name;
+  pb::Style style = *found;
+  for (int number = 2;; style.set_name(fmt::format("{}-{}", name, number++))) {
+    const auto taken = std::ranges::find(scene.styles(), style.name(), &pb::Style::name);
+    if (taken == scene.styles().end()) {
+      *scene.add_styles() = style;
+      return style.name();
+    }
+    if (same_content(*taken, style)) return style.name();
+  }
+}
+
+void adopt_styles(pb::Scene& scene, pb::Object& object, const pb::Scene& source) {
+  const pb::Object& original = source.objects(0);
+  if (original.has_style()) object.set_style(adopt_style(scene, source, original.style()));
+  for (const pb::Slot& given : original.slots()) {
+    if (!given.has_style()) continue;
+    const auto found = std::ranges::find(*object.mutable_slots(), given.name(), &pb::Slot::name);
+    pb::Slot& slot = found != object.mutable_slots()->end() ? *found : *object.add_slots();
+    slot.set_name(given.name());
+    if (!slot.has_style()) slot.set_style(adopt_style(scene, source, given.style()));
+  }
+}
+
+}  // namespace
+
+void Assets::resolve(Message& message, const fs::path& folder) {
+  for_each_asset(message, [&](std::string& reference, pb::Param::Asset kind) {
+    if (!names_file(reference)) return;
+    const fs::path file = find_file(folder, reference);
+    std::string& digest = digests_[{file, kind}];
+    if (digest.empty()) digest = load(file, kind);
+    reference = digest;
+  });
+}
+
+void Assets::resolve_scene(pb::Scene& scene, const fs::path& folder) {
+  std::map<int, std::string> unstyled;
+  for (int i = 0; i < scene.objects_size(); ++i) {
+    const pb::Object& object = scene.objects(i);
+    if (!object.has_style() && object.has_model() && names_file(object.model())) {
+      unstyled[i] = object.model();
+    }
+  }
+  resolve(scene, folder);
+  for (const auto& [index, model] : unstyled) {
+    adopt_styles(scene, *scene.mutable_objects(index), model_scene(find_file(folder, model)));
+  }
+}
+
+const pb::Scene& Assets::model_scene(const fs::path& file) {
+  if (const auto found = models_.find(file); found != models_.end()) return found->second;
+  pb::ImportResult result = import_model(file);
+  warnings.insert(warnings.end(), result.warnings().begin(), result.warnings().end());
+  for (std::string& blob : *result.mutable_blobs()) add(std::move(blob), file);
+  return models_[file] = std::move(*result.mutable_scene());
+}
+
+void Assets::upload(Connection& connection) {
+  upload_blobs(connection, blobs);
+  blobs.clear();
+}
+
+std::string Assets::load(const fs::path& file, pb::Param::Asset kind) {
+  if (kind == pb::Param::ASSET_MODEL) return model_scene(file).objects(0).model();
+  return add(kind == pb::Param::ASSET_IMAGE ? read_image(file) : read_vertices(file), file);
+}
+
+std::string Assets::add(std::string bytes, const fs::path& file) {
+  std::string digest = digest_of(bytes);
+  blobs.try_emplace(digest, Blob{.bytes = std::move(bytes), .origin = file});
+  return digest;
+}
+
+}  // namespace chiaro

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "client/lib/blobs.h"
+#include "proto/schema/fields.h"
+
+namespace chiaro {
+
+// Turns the files that scenes name into blobs, reading each one once.
+class Assets {
+ public:
+  // Replaces each file name in the message by a digest. Relative names start from `folder`. An
+  // error has the path of the value that named the file.
+  void resolve(Message& message, const std::filesystem::path& folder);
+
+  // The same. Objects that name no style also get those that their model brings.
+  void resolve_scene(pb::Scene& scene, const std::filesystem::path& folder);
+
+  // The scene that a model file makes by itself.
+  const pb::Scene& model_scene(const std::filesystem::path& file);
+
+  // Sends what the daemon lacks, and lets go of the bytes.
+  void upload(Connection& connection);
+
+  Blobs blobs;
+  std::vector<std::string> warnings;
+
+ private:
+  std::string load(const std::filesystem::path& file, pb::Param::Asset kind);
+  std::string add(std::string bytes, const std::filesystem::path& file);
+
+  std::map<std::filesystem::path, pb::Scene> models_;
+  std::map<std::pair<std::filesystem::path, pb::Param::Asset>, std::string> digests_;
+};
+
+}  // namespace chiaro

@@ -1,0 +1,101 @@
+#include "client/lib/blobs.h"
+
+#include <zstd.h>
+
+#include "chiaro/v1/asset.pb.h"
+#include "client/lib/connection.h"
+#include "proto/base/digest.h"
+#include "proto/base/error.h"
+#include "proto/base/limits.h"
+#include "proto/schema/references.h"
+
+namespace chiaro {
+namespace {
+
+// An `Asset` has one field, so its first byte is that field's tag.
+bool is_model(std::string_view bytes) {
+  constexpr char tag = pb::Asset::kModelFieldNumber << 3 | 2;
+  return bytes.starts_with(tag);
+}
+
+std::string compress(std::string_view bytes) {
+  std::string result(ZSTD_compressBound(bytes.size()), '\0');
+  const size_t size =
+      ZSTD_compress(result.data(), result.size(), bytes.data(), bytes.size(), ZSTD_CLEVEL_DEFAULT);
+  if (ZSTD_isError(size) != 0) fail(Code::internal, "cannot compress: {}", ZSTD_getErrorName(size));
+  return result.substr(0, size);
+}
+
+std::string expand(const std::string& digest, std::string_view compressed) {
+  std::string bytes(expanded_size(compressed), '\0');
+  const size_t size =
+      ZSTD_decompress(bytes.data(), bytes.size(), compressed.data(), compressed.size());
+  if (size != bytes.size() || digest_of(bytes) != digest) {
+    reject("the data is damaged: it does not match its digest");
+  }
+  return bytes;
+}
+
+// False for a model that has to wait for its parts.
+bool upload(Connection& connection, const std::string& digest, const Blob& blob, bool models_too) {
+  try {
+    const std::string expanded = blob.compressed ? expand(digest, blob.bytes) : "";
+    const std::string& bytes = blob.compressed ? expanded : blob.bytes;
+    if (is_model(bytes) && !models_too) return false;
+    connection.upload_blob(digest, bytes);
+    return true;
+  } catch (const Error& error) {
+    if (error.code() == Code::unavailable || error.code() == Code::denied) throw;
+    throw BlobError(error.in_file(blob.origin), digest);
+  }
+}
+
+void download(Connection& connection, const std::string& digest, Blobs& blobs) {
+  if (!is_digest(digest) || blobs.contains(digest)) return;
+  const std::string bytes = connection.download_blob(digest);
+  blobs[digest] = {.bytes = compress(bytes), .compressed = true, .origin = digest};
+  pb::Asset asset;
+  if (!is_model(bytes) || !asset.ParseFromString(bytes)) return;
+  for (const std::string& mesh : asset.model().meshes()) download(connection, mesh, blobs);
+  for (const pb::Material& material : asset.model().materials()) {
+    download(connection, material.base_color_map().image(), blobs);
+    download(connection, material.normal_map().image(), blobs);
+  }
+}
+
+}  // namespace
+
+void upload_blobs(Connection& connection, const Blobs& blobs) {
+  if (blobs.empty()) return;
+  std::vector<std::string> digests;
+  digests.reserve(blobs.size());
+  for (const auto& [digest, blob] : blobs) digests.push_back(digest);
+  std::vector<std::string> models;
+  for (const std::string& digest : connection.missing_blobs(digests)) {
+    if (!upload(connection, digest, blobs.at(digest), false)) models.push_back(digest);
+  }
+  for (const std::string& digest : models) upload(connection, digest, blobs.at(digest), true);
+}
+
+Blobs download_blobs(Connection& connection, pb::Scene scene) {
+  Blobs blobs;
+  for_each_asset(scene, [&](const std::string& reference, pb::Param::Asset /*kind*/) {
+    download(connection, reference, blobs);
+  });
+  return blobs;
+}
+
+size_t expanded_size(std::string_view compressed) {
+  const auto size = ZSTD_getFrameContentSize(compressed.data(), compressed.size());
+  if (size == ZSTD_CONTENTSIZE_ERROR || size == ZSTD_CONTENTSIZE_UNKNOWN ||
+      ZSTD_findFrameCompressedSize(compressed.data(), compressed.size()) != compressed.size()) {
+    reject("the data is damaged: expected one whole zstd frame that states its size");
+  }
+  if (size > limits::blob_bytes) {
+    fail(Code::exhausted, "the data expands past the limit of {} MiB",
+         limits::blob_bytes / limits::mebibyte);
+  }
+  return size;
+}
+
+}  // namespace chiaro

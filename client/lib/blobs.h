@@ -1,0 +1,44 @@
+// Moves the meshes, models and images that a scene names to and from a daemon.
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+
+#include "chiaro/v1/scene.pb.h"
+#include "proto/base/error.h"
+
+namespace chiaro {
+
+namespace pb = v1;
+class Connection;
+
+struct Blob {
+  std::string bytes;
+  // `bytes` is a zstd frame. It is expanded only when the daemon needs it, one blob at a time.
+  bool compressed = false;
+  // Where it came from, for errors.
+  std::string origin;
+};
+
+// By digest.
+using Blobs = std::map<std::string, Blob>;
+
+// A blob was refused.
+class BlobError : public Error {
+ public:
+  BlobError(const Error& error, std::string blob) : Error(error), digest(std::move(blob)) {}
+
+  std::string digest;
+};
+
+// Sends those that the daemon lacks.
+void upload_blobs(Connection& connection, const Blobs& blobs);
+
+// All that the scene names, and the meshes and images of its models, compressed.
+Blobs download_blobs(Connection& connection, pb::Scene scene);
+
+// Refuses anything but a zstd frame that states a size within the limit on blobs.
+size_t expanded_size(std::string_view compressed);
+
+}  // namespace chiaro
