@@ -9,19 +9,19 @@ layers:
   # strokes, so they appear first, and thicken in the shade.
   - name: first
     tones: &pen {range: [-1, 1], softness: 0.03, controls: ["#1d1a26", "#1d1a2600"]}
-    offset: -0.4
+    offset: -0.6
     drivers:
       - {target: offset, mode: add, signal: {image: {source: "builtin:hatch", mapping: screen, scale: 2.6, rotate: 40}}, to: [-0.65, 1.9]}
-      - &hollows {target: offset, mode: add, signal: curvature, from: [-0.05, 0.05], to: [-0.5, 0.5]}
+      - &hollows {target: offset, mode: add, signal: curvature, from: [-0.05, 0.025], to: [-1.1, 0.55]}
   - name: second
     tones: *pen
-    offset: 0.05
+    offset: -0.22
     drivers:
       - {target: offset, mode: add, signal: {image: {source: "builtin:hatch", mapping: screen, scale: 2.8, rotate: -35}}, to: [-0.65, 1.9]}
       - *hollows
   - name: third
     tones: *pen
-    offset: 0.5
+    offset: 0.12
     drivers:
       - {target: offset, mode: add, signal: {image: {source: "builtin:hatch", mapping: screen, scale: 3, rotate: 85}}, to: [-0.65, 1.9]}
       - *hollows

@@ -1,11 +1,11 @@
 version: 1
 description: Deep lacquer with a sharp highlight, a soft sheen and a cool reflection.
-base_color: "#d81e2c"
+base_color: "#e8222c"
 layers:
-  - {name: depth, color: "#2c1c38", base_color: 1}
+  - {name: depth, color: "#281430", base_color: 1}
   - name: body
     base_color: 1
-    primitive: {extent: 8, falloff: 60, cutoff: 108, enhancement: 26}
+    primitive: {extent: 12, falloff: 52, cutoff: 92, enhancement: 26}
   - name: bounce
     color: "#ff9a70"
     base_color: 0.7
@@ -21,11 +21,11 @@ layers:
     opacity: 0.4
     primitive: {specularity: 1, falloff: 25, cutoff: 70, enhancement: 14}
   - name: window
-    color: "#b4d4ff"
+    color: "#d0d8ff"
     blend: screen
     opacity: 0.55
-    turn: [150, -15]
+    turn: [165, -20]
     shadow: 0
-    primitive: {specularity: 1, extent: 20, falloff: 8, cutoff: 22, enhancement: 8}
+    primitive: {specularity: 1, extent: 12, falloff: 14, cutoff: 34, enhancement: 8}
   - name: highlight
     primitive: {specularity: 1, extent: 12, falloff: 3, cutoff: 8, enhancement: 6}

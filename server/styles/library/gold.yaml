@@ -25,11 +25,11 @@ layers:
     shadow: 0
     primitive: {specularity: 1, extent: 8, falloff: 22, cutoff: 50, anisotropy: 0.5, tangent: meridian, enhancement: 14}
   - name: edge
-    color: "#ffe6a6"
-    opacity: 0.8
-    turn: [150, -10]
+    color: "#ffd878"
+    opacity: 0.9
+    turn: [160, -10]
     shadow: 0
-    primitive: {specularity: 1, extent: 12, falloff: 12, cutoff: 30, enhancement: 10}
+    primitive: {specularity: 1, extent: 4, falloff: 16, cutoff: 38, enhancement: 10}
   - name: glint
     color: "#fffdf0"
     primitive: {specularity: 1, extent: 6, falloff: 7, cutoff: 20, anisotropy: -0.45, tangent: meridian, enhancement: 8}

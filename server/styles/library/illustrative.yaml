@@ -7,7 +7,7 @@ layers:
     lit_sphere: {image: "builtin:gouache-sphere"}
     drivers:
       # Strokes shift where the ball is read, so each dab carries a neighbouring colour.
-      - {target: offset, mode: add, signal: &strokes {image: {source: "builtin:brush", mapping: triplanar, scale: 2.2, rotate: 50}}, to: [-0.3, 0.3]}
+      - {target: offset, mode: add, signal: &strokes {image: {source: "builtin:brush", mapping: triplanar, scale: 2.2, rotate: 50}}, to: [-0.22, 0.28]}
       - {target: offset, mode: add, signal: {curvature: {scale: 2.5}}, from: [-0.05, 0.05], to: [-0.3, 0.3]}
   - name: rim
     color: "#c8f5e4"

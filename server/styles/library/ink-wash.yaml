@@ -9,16 +9,16 @@ layers:
   - name: wash
     blend: multiply
     tones:
-      range: [-0.6, 1]
-      softness: 0.1
+      range: [-0.2, 1]
+      softness: 0.14
       controls:
-        - "#3c424a"
-        - {color: "#7c858a", at: 0.3}
-        - {color: "#bcc2bf", at: 0.56}
-        - {color: "#ffffff", at: 0.82}
+        - "#262c38"
+        - {color: "#6a7482", at: 0.24}
+        - {color: "#b6bdc4", at: 0.5}
+        - {color: "#ffffff", at: 0.74}
     drivers:
-      - {target: offset, mode: add, signal: &water {image: {source: "builtin:wash", mapping: screen, scale: 1.6}}, to: [-0.45, 0.45]}
-      - {target: offset, mode: add, signal: {curvature: {scale: 3}}, from: [-0.04, 0.04], to: [-0.45, 0.45]}
+      - {target: offset, mode: add, signal: &water {image: {source: "builtin:wash", mapping: screen, scale: 1.6}}, to: [-0.35, 0.35]}
+      - {target: offset, mode: add, signal: {curvature: {scale: 3}}, from: [-0.04, 0.02], to: [-0.5, 0.25]}
       - {target: opacity, signal: {image: {source: "builtin:wash", mapping: screen, scale: 1.1, rotate: 70}}, from: [0.25, 0.7], to: [0.65, 1]}
   # Strong ink gathers where the form turns away, and breaks up into bristle marks.
   - name: dry-brush
