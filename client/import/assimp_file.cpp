@@ -1,0 +1,99 @@
+#include "client/import/assimp_file.h"
+
+#include <assimp/config.h>
+#include <assimp/postprocess.h>
+
+#include <assimp/Importer.hpp>
+
+#include "proto/base/array.h"
+#include "proto/base/error.h"
+#include "proto/base/text.h"
+
+namespace chiaro {
+namespace {
+
+std::unique_ptr<aiScene> load(std::string_view bytes, const char* extension) {
+  Assimp::Importer importer;
+  importer.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
+  importer.SetPropertyBool(AI_CONFIG_IMPORT_COLLADA_USE_COLLADA_NAMES, false);
+  if (importer.ReadFileFromMemory(bytes.data(), bytes.size(), 0, extension) == nullptr) {
+    reject("the file is damaged: {}", one_line(importer.GetErrorString()));
+  }
+  return std::unique_ptr<aiScene>(importer.GetOrphanedScene());
+}
+
+// Each top-level record starts with the offset of its end, and a zero ends the list.
+void check_binary_fbx(std::string_view bytes) {
+  constexpr size_t version_at = 23;
+  size_t at = version_at + 4;
+  if (bytes.size() < at) reject("the file is cut short");
+  const auto version = element_at<uint32_t>(bytes.substr(version_at), 0);
+  if (version < 7100) reject("FBX {} is too old; save it as FBX 2011 or later", version);
+  while (true) {
+    if (at > bytes.size() || bytes.size() - at < 8) reject("the file is cut short");
+    const uint64_t end = version >= 7500 ? element_at<uint64_t>(bytes.substr(at), 0)
+                                         : element_at<uint32_t>(bytes.substr(at), 0);
+    if (end == 0) return;
+    if (end <= at) reject("the file is damaged: a record ends before it starts");
+    at = end;
+  }
+}
+
+void check_text_fbx(std::string_view text) {
+  if (text.find("FBXHeaderExtension") == std::string_view::npos) reject("this is not an FBX file");
+  int depth = 0;
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '{') ++depth;
+    if (text[i] == '}') --depth;
+    if (text[i] != ';' && text[i] != '"') continue;
+    i = std::min(text.find(text[i] == ';' ? '\n' : '"', i + 1), text.size());
+  }
+  if (depth > 0 || text.find("Connections:") == std::string_view::npos) {
+    reject("the file is cut short");
+  }
+}
+
+template <typename Number>
+Number setting(const aiScene& scene, const std::string& key, Number fallback) {
+  if (scene.mMetaData != nullptr) scene.mMetaData->Get(key, fallback);
+  return fallback;
+}
+
+glm::dmat4 fbx_to_world(const aiScene& scene) {
+  glm::dmat3 turn(0);
+  int row = 0;
+  for (const std::string name : {"CoordAxis", "UpAxis", "FrontAxis"}) {
+    const int axis = std::clamp(setting<int32_t>(scene, name, row), 0, 2);
+    turn[axis][row++] = setting<int32_t>(scene, name + "Sign", 1) < 0 ? -1 : 1;
+  }
+  if (glm::determinant(turn) == 0) turn = glm::dmat3(1);
+  const double centimetres =
+      setting<double>(scene, "UnitScaleFactor", setting<float>(scene, "UnitScaleFactor", 1));
+  return turn * (centimetres / 100);
+}
+
+}  // namespace
+
+AssimpFile load_fbx(std::string bytes) {
+  if (bytes.starts_with("Kaydara FBX Binary")) {
+    check_binary_fbx(bytes);
+  } else {
+    bytes = decode_text(bytes);
+    check_text_fbx(bytes);
+  }
+  AssimpFile file{.scene = load(bytes, "fbx"), .is_fbx = true};
+  file.to_world = fbx_to_world(*file.scene);
+  return file;
+}
+
+AssimpFile load_collada(std::string_view bytes) {
+  std::string text = decode_text(bytes);
+  // Starting at the root drops the declared encoding, which no longer holds.
+  const size_t root = text.find("<COLLADA");
+  if (root == std::string::npos) reject("this is not a Collada file");
+  if (text.rfind("</COLLADA") == std::string::npos) reject("the file is cut short");
+  // Assimp applies Collada's unit and up axis itself.
+  return {load(text.erase(0, root), "dae")};
+}
+
+}  // namespace chiaro

@@ -1,0 +1,157 @@
+#include "client/import/images.h"
+
+#include <tiny_gltf.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "proto/base/error.h"
+#include "proto/base/limits.h"
+#include "proto/base/text.h"
+
+namespace chiaro {
+namespace {
+
+namespace fs = std::filesystem;
+
+uint32_t big_endian(std::string_view bytes, size_t at, size_t size) {
+  uint32_t number = 0;
+  for (const char byte : bytes.substr(std::min(at, bytes.size()), size)) {
+    number = number << 8 | static_cast<uint8_t>(byte);
+  }
+  return number;
+}
+
+void check_size(uint32_t width, uint32_t height) {
+  if (std::max(width, height) <= limits::image_side) return;
+  reject("{}x{} is larger than the limit of {} a side", width, height, limits::image_side);
+}
+
+void check_jpeg(std::string_view bytes) {
+  size_t at = 2;
+  for (uint32_t marker = 0; at < bytes.size() && marker != 0xffda;) {
+    marker = big_endian(bytes, at, 2);
+    if (marker >= 0xffc0 && marker <= 0xffc2) {
+      check_size(big_endian(bytes, at + 7, 2), big_endian(bytes, at + 5, 2));
+    }
+    at += marker == 0xffff ? 1 : 2 + big_endian(bytes, at + 2, 2);
+  }
+  if (bytes.find("\xff\xd9", at) == std::string_view::npos) reject("it is cut short");
+}
+
+std::optional<fs::path> find_in_any_case(fs::path found, const fs::path& relative) {
+  std::error_code ignored;
+  for (const fs::path& part : relative) {
+    fs::path next = found / part;
+    if (!fs::exists(next, ignored)) {
+      std::vector<fs::path> matches;
+      for (const auto& entry : fs::directory_iterator(found, ignored)) {
+        if (lower_case(entry.path().filename().string()) != lower_case(part.string())) continue;
+        matches.push_back(entry.path());
+      }
+      if (matches.empty()) return std::nullopt;
+      next = std::ranges::min(matches);
+    }
+    found = next;
+  }
+  return fs::is_regular_file(found, ignored) ? std::optional(found) : std::nullopt;
+}
+
+uint8_t channel_at(const Pixels& pixels, size_t index) { return pixels.rgba[index]; }
+
+}  // namespace
+
+bool is_png_or_jpeg(std::string_view bytes) {
+  if (bytes.starts_with("\x89PNG")) {
+    const size_t end = bytes.rfind("IEND");
+    if (end == std::string_view::npos || end + 8 > bytes.size()) reject("it is cut short");
+    check_size(big_endian(bytes, 16, 4), big_endian(bytes, 20, 4));
+    return true;
+  }
+  if (!bytes.starts_with("\xff\xd8\xff")) return false;
+  check_jpeg(bytes);
+  return true;
+}
+
+Pixels decode_pixels(std::string_view bytes) {
+  if (bytes.starts_with("RIFF")) reject("WebP is not supported");
+  if (bytes.starts_with("\xabKTX")) reject("KTX is not supported");
+  // tinygltf's image loader is stb_image, asked for four channels.
+  tinygltf::Image image;
+  if (!tinygltf::LoadImageData(&image, 0, nullptr, nullptr, 0, 0,
+                               reinterpret_cast<const unsigned char*>(bytes.data()),
+                               static_cast<int>(bytes.size()), nullptr)) {
+    reject("it is damaged, or not PNG, JPEG, TGA, BMP, GIF, PSD or PNM");
+  }
+  Pixels pixels{static_cast<uint32_t>(image.width), static_cast<uint32_t>(image.height)};
+  check_size(pixels.width, pixels.height);
+  const size_t step = image.bits / 8;
+  for (size_t i = step - 1; i < image.image.size(); i += step) {
+    pixels.rgba.push_back(static_cast<char>(image.image[i]));
+  }
+  return pixels;
+}
+
+std::optional<fs::path> find_companion(const fs::path& folder, std::string name) {
+  std::ranges::replace(name, '\\', '/');
+  const fs::path written(name);
+  for (const fs::path& candidate : {written, written.parent_path().filename() / written.filename(),
+                                    written.filename(), "textures" / written.filename()}) {
+    if (auto found = find_in_any_case(folder, candidate)) return found;
+  }
+  return std::nullopt;
+}
+
+std::string unescaped(std::string_view uri) {
+  std::string text;
+  for (size_t i = 0; i < uri.size(); ++i) {
+    uint8_t byte = uri[i];
+    if (uri[i] == '%' && i + 2 < uri.size()) {
+      const char* digits = uri.data() + i + 1;
+      uint8_t decoded = 0;
+      if (std::from_chars(digits, digits + 2, decoded, 16).ptr == digits + 2) {
+        byte = decoded;
+        i += 2;
+      }
+    }
+    text.push_back(static_cast<char>(byte));
+  }
+  return text;
+}
+
+Pixels with_alpha(const Pixels& color, const Pixels& mask) {
+  size_t channel = 1;
+  for (size_t i = 3; i < mask.rgba.size(); i += 4) {
+    if (channel_at(mask, i) < 255) channel = 3;
+  }
+  Pixels result{std::max(color.width, mask.width), std::max(color.height, mask.height)};
+  const auto offset_in = [&](const Pixels& source, size_t x, size_t y) {
+    return (y * source.height / result.height * source.width + x * source.width / result.width) * 4;
+  };
+  for (size_t y = 0; y < result.height; ++y) {
+    for (size_t x = 0; x < result.width; ++x) {
+      result.rgba.append(color.rgba, offset_in(color, x, y), 3);
+      result.rgba.push_back(mask.rgba[offset_in(mask, x, y) + channel]);
+    }
+  }
+  return result;
+}
+
+bool drop_alpha(Pixels& pixels) {
+  bool changed = false;
+  for (size_t i = 3; i < pixels.rgba.size(); i += 4) {
+    changed = std::exchange(pixels.rgba[i], '\xff') != '\xff' || changed;
+  }
+  return changed;
+}
+
+bool looks_like_normal_map(const Pixels& pixels) {
+  int64_t blueness = 0;
+  for (size_t i = 0; i < pixels.rgba.size(); i += 4) {
+    blueness += 2 * channel_at(pixels, i + 2) - channel_at(pixels, i) - channel_at(pixels, i + 1);
+  }
+  // A flat normal map scores 255 a pixel, and a grey image 0.
+  return blueness > int64_t{64} * pixels.width * pixels.height;
+}
+
+}  // namespace chiaro

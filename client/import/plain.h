@@ -1,0 +1,41 @@
+// The formats that hold little but polygons: OBJ, PLY and STL. Errors carry a line if there is one.
+#pragma once
+
+#include <glm/vec4.hpp>
+#include <string_view>
+
+#include "client/import/geometry.h"
+
+namespace chiaro {
+
+struct PlainPart {
+  std::string name;
+  // Its sections' materials index `PlainModel::materials`.
+  Geometry geometry;
+  // What the positions are relative to.
+  glm::dvec3 origin{0};
+};
+
+struct PlainModel {
+  std::vector<PlainPart> parts;
+  // The name of faces without a material is empty.
+  std::vector<std::string> materials{""};
+  // What follows each `mtllib`.
+  std::vector<std::string> libraries;
+  // The image that a PLY file names in its header.
+  std::string texture;
+  std::vector<std::string> warnings;
+};
+
+PlainModel read_obj(std::string_view bytes);
+PlainModel read_ply(std::string_view bytes);
+PlainModel read_stl(std::string_view bytes);
+
+// Stores the part's positions. Those far from zero for their spread, as in a surveyed site, get
+// an origin of their own, since floats would lose their detail.
+void set_positions(PlainPart& part, std::span<const glm::dvec3> points);
+
+// From sRGB with straight alpha, 0 to 1.
+glm::vec4 linear_color(const glm::dvec4& encoded);
+
+}  // namespace chiaro
