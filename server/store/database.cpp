@@ -1,0 +1,117 @@
+#include "server/store/database.h"
+
+#include <fcntl.h>
+#include <sqlite3.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "proto/base/error.h"
+
+namespace chiaro {
+namespace {
+
+void check(int result, sqlite3* connection) {
+  if (result == SQLITE_OK) return;
+  // SQLite does not keep `errno` from a failed commit, and calls a quota an I/O error.
+  const bool no_room = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
+  if (result == SQLITE_FULL || (result == SQLITE_IOERR && no_room)) {
+    fail(Code::exhausted, "the daemon's disk is full");
+  }
+  fail(Code::internal, "the scene database failed: {}", sqlite3_errmsg(connection));
+}
+
+}  // namespace
+
+Query::Query(sqlite3_stmt* statement)
+    : statement_(statement, [](sqlite3_stmt* used) {
+        sqlite3_reset(used);
+        return sqlite3_clear_bindings(used);
+      }) {}
+
+void Query::bind(uint64_t number) {
+  check(sqlite3_bind_int64(statement_.get(), ++bound_, static_cast<int64_t>(number)),
+        sqlite3_db_handle(statement_.get()));
+}
+
+// A null pointer, which an empty view may have, would bind NULL.
+void Query::bind(std::string_view text) {
+  check(sqlite3_bind_text64(statement_.get(), ++bound_, text.empty() ? "" : text.data(),
+                            text.size(), SQLITE_TRANSIENT, SQLITE_UTF8),
+        sqlite3_db_handle(statement_.get()));
+}
+
+void Query::bind(Binary binary) {
+  const std::string_view bytes = binary.bytes;
+  check(sqlite3_bind_blob64(statement_.get(), ++bound_, bytes.empty() ? "" : bytes.data(),
+                            bytes.size(), SQLITE_TRANSIENT),
+        sqlite3_db_handle(statement_.get()));
+}
+
+bool Query::next() {
+  const int result = sqlite3_step(statement_.get());
+  if (result != SQLITE_ROW && result != SQLITE_DONE) {
+    check(result, sqlite3_db_handle(statement_.get()));
+  }
+  return result == SQLITE_ROW;
+}
+
+uint64_t Query::number(int column) const { return sqlite3_column_int64(statement_.get(), column); }
+
+std::string_view Query::bytes(int column) const {
+  const auto* data = static_cast<const char*>(sqlite3_column_blob(statement_.get(), column));
+  return {data, static_cast<size_t>(sqlite3_column_bytes(statement_.get(), column))};
+}
+
+Database::Database(const std::filesystem::path& path)
+    : path_(std::filesystem::absolute(path)), connection_(nullptr, sqlite3_close) {
+  sqlite3* connection = nullptr;
+  const int result =
+      sqlite3_open_v2(path_.c_str(), &connection,
+                      SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, nullptr);
+  connection_.reset(connection);
+  check(result, connection);
+}
+
+sqlite3_stmt* Database::prepared(const char* sql) {
+  auto found = statements_.find(sql);
+  if (found == statements_.end()) {
+    sqlite3_stmt* statement = nullptr;
+    check(sqlite3_prepare_v2(connection_.get(), sql, -1, &statement, nullptr), connection_.get());
+    found = statements_.emplace(sql, Statement(statement, sqlite3_finalize)).first;
+  }
+  return found->second.get();
+}
+
+void Database::run_script(const std::string& sql) {
+  check(sqlite3_exec(connection_.get(), sql.c_str(), nullptr, nullptr, nullptr), connection_.get());
+}
+
+void Database::transaction(const std::function<void()>& work) {
+  run("BEGIN");
+  try {
+    work();
+    run("COMMIT");
+  } catch (...) {
+    sqlite3_exec(connection_.get(), "ROLLBACK", nullptr, nullptr, nullptr);
+    // On a full disk this lets the next write, such as a deletion, reuse the journal's space.
+    sqlite3_wal_checkpoint(connection_.get(), nullptr);
+    throw;
+  }
+}
+
+// Commits live in the journal until a checkpoint, which syncs by itself. SQLite locks only the
+// main file, so opening this one beside it does no harm.
+void Database::sync() const {
+  const std::string journal = path_.string() + "-wal";
+  const FileHandle file(::open(journal.c_str(), O_WRONLY | O_CLOEXEC));
+  if (file ? ::fdatasync(file.get()) != 0 : errno != ENOENT)
+    fail_with_errno(journal, "cannot sync");
+}
+
+uint64_t Database::bytes_used() {
+  return (number("PRAGMA page_count") - number("PRAGMA freelist_count")) *
+         number("PRAGMA page_size");
+}
+
+}  // namespace chiaro

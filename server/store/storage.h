@@ -1,0 +1,47 @@
+#pragma once
+
+#include "server/store/chore.h"
+#include "server/store/scene_store.h"
+
+namespace chiaro {
+
+struct StorageOptions {
+  std::filesystem::path folder;
+  Sync sync = Sync::to_disk;
+  uint64_t quota_bytes = 0;
+  // How long a blob that nothing uses is kept.
+  std::chrono::seconds blob_grace{0};
+};
+
+// A data folder, locked against other daemons, with the work that keeps it safe and small.
+class Storage {
+ public:
+  explicit Storage(const StorageOptions& options);
+  Storage(const Storage&) = delete;
+  Storage& operator=(const Storage&) = delete;
+  ~Storage();
+
+  SceneStore& scenes() { return scenes_; }
+  BlobStore& blobs() { return blobs_; }
+  const DiskQuota& quota() const { return quota_; }
+
+  // Throws if the quota has no room for so much more, even without the unused blobs.
+  void make_room(uint64_t bytes);
+  void collect_soon();
+
+ private:
+  void after_write();
+  void collect_after_grace();
+  void collect();
+
+  StorageOptions options_;
+  FileHandle lock_;
+  DiskQuota quota_;
+  std::unique_ptr<Database> database_;
+  BlobStore blobs_;
+  SceneStore scenes_;
+  Chore syncing_;
+  Chore collecting_;
+};
+
+}  // namespace chiaro
