@@ -20,9 +20,8 @@ void store(const Arguments& arguments, pb::EditSceneRequest& request, Sources& s
     request.set_expected_revision(
         in_range(*arguments.expected_revision, 0, uint64_t{1} << 53, "--if-revision"));
   }
-  sources.send(session, [&] {
-    report_result(arguments, session.server().edit(std::move(request)), session);
-  });
+  sources.send(
+      [&] { report_result(arguments, session.server().edit(std::move(request)), session); });
 }
 
 template <typename Placement>
@@ -34,7 +33,7 @@ void place(const Arguments& arguments, Placement& edit) {
 }  // namespace
 
 void run_push(const Arguments& arguments, Session& session) {
-  Sources sources(arguments);
+  Sources sources(arguments, session);
   pb::EditSceneRequest request;
   *request.add_edits()->mutable_replace() = sources.input->scene;
   store(arguments, request, sources, session);
@@ -56,7 +55,7 @@ void run_get(const Arguments& arguments, Session& session) {
 }
 
 void run_edit(const Arguments& arguments, Session& session) {
-  Sources sources(arguments);
+  Sources sources(arguments, session);
   pb::EditSceneRequest request;
   for (const pb::Edit::Set& set : sources.values) {
     if (arguments.command == Command::set) {

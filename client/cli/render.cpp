@@ -121,7 +121,7 @@ void run_render(const Arguments& arguments, Session& session) {
   const std::vector<Output> outputs = plan_outputs(arguments, signal_images);
   for (const Output& output : outputs) check_writable(output.file);
   if (!arguments.input.empty()) session.allow_private_daemon();
-  Sources sources(arguments);
+  Sources sources(arguments, session);
   sources.assets.blobs.merge(signal_images.blobs);
 
   pb::RenderRequest request;
@@ -138,7 +138,7 @@ void run_render(const Arguments& arguments, Session& session) {
   for (const pb::Edit::Set& set : sources.values) *request.add_overrides()->mutable_set() = set;
 
   std::vector<Frame> frames;
-  sources.send(session, [&] {
+  sources.send([&] {
     for (const Output& output : outputs) {
       *request.mutable_settings() = output.settings;
       frames.push_back(session.server().render(request));

@@ -1,27 +1,44 @@
 #include "client/cli/sources.h"
 
+#include <algorithm>
+
 #include "client/lib/values.h"
 #include "proto/schema/route.h"
 
 namespace chiaro {
 
-Sources::Sources(const Arguments& arguments) {
-  // The quickest to read come first, so that a slip shows before a long import.
-  const auto add_value = [&](const std::string& path, const std::string& yaml) {
+Sources::Sources(const Arguments& arguments, Session& session) : session_(session) {
+  std::vector<Assignment> assignments = arguments.assignments;
+  if (!arguments.background.empty()) {
+    assignments.insert(assignments.begin(), {"background", arguments.background});
+  }
+  // A slip in a path or in the style shows before a long import.
+  for (const Assignment& assignment : assignments) {
+    paths_.push_back(
+        schema_route(pb::Scene::default_instance(), parse_path(assignment.path)).text());
+  }
+  if (!arguments.style.empty()) style.emplace(arguments.style, assets);
+  assets.find_blob = [this](const std::string& digest) {
+    return session_.server().download_blob(digest);
+  };
+  if (!arguments.input.empty()) input.emplace(arguments.input, assets);
+  if (input && style) style->apply(input->scene);
+
+  assets.find_model = [this, name = arguments.scene](const std::string& object) {
+    const pb::Scene scene = input ? input->scene : session_.server().scene(name).document();
+    const auto found = std::ranges::find(scene.objects(), object, &pb::Object::name);
+    return found != scene.objects().end() ? found->model() : "";
+  };
+  for (const auto& [path, yaml] : assignments) {
     pb::Edit::Set& set = values.emplace_back();
     set.set_path(path);
     *set.mutable_value() = parse_value(path, yaml, assets);
-  };
-  if (!arguments.background.empty()) add_value("background", arguments.background);
-  for (const auto& [path, yaml] : arguments.assignments) add_value(path, yaml);
-  if (!arguments.style.empty()) style.emplace(arguments.style, assets);
-  if (!arguments.input.empty()) input.emplace(arguments.input, assets);
-  if (input && style) style->apply(input->scene);
+  }
 }
 
-void Sources::send(Session& session, const std::function<void()>& request) {
-  session.warn_all(assets.warnings);
-  Connection& server = session.server();
+void Sources::send(const std::function<void()>& request) {
+  session_.warn_all(assets.warnings);
+  Connection& server = session_.server();
   try {
     assets.upload(server);
     request();
@@ -31,9 +48,7 @@ void Sources::send(Session& session, const std::function<void()>& request) {
 }
 
 Error Sources::explain(const Error& error) const {
-  for (const pb::Edit::Set& set : values) {
-    const std::string path =
-        schema_route(pb::Scene::default_instance(), parse_path(set.path())).text();
+  for (const std::string& path : paths_) {
     if (!error.path().empty() &&
         (is_at_or_under(error.path(), path) || is_at_or_under(path, error.path()))) {
       return error;

@@ -15,11 +15,13 @@ namespace chiaro {
 class Sources {
  public:
   // Reads the files. The style is applied to the input.
-  explicit Sources(const Arguments& arguments);
+  Sources(const Arguments& arguments, Session& session);
+  Sources(const Sources&) = delete;
+  Sources& operator=(const Sources&) = delete;
 
   // Uploads what the daemon lacks and runs `request`. An error is traced to where its cause was
   // written.
-  void send(Session& session, const std::function<void()>& request);
+  void send(const std::function<void()>& request);
 
   Assets assets;
   std::vector<pb::Edit::Set> values;
@@ -28,6 +30,10 @@ class Sources {
 
  private:
   Error explain(const Error& error) const;
+
+  Session& session_;
+  // Of `values`, as the daemon spells them.
+  std::vector<std::string> paths_;
 };
 
 // The number as an integer. An error names the option.

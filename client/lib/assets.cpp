@@ -2,12 +2,13 @@
 
 #include <algorithm>
 
-#include "chiaro/v1/asset.pb.h"
 #include "client/lib/importer.h"
+#include "client/lib/poses.h"
 #include "proto/base/digest.h"
 #include "proto/base/error.h"
 #include "proto/base/file.h"
 #include "proto/base/limits.h"
+#include "proto/base/text.h"
 #include "proto/schema/references.h"
 
 namespace chiaro {
@@ -37,25 +38,6 @@ std::string read_image(const fs::path& file) {
     reject("{}: this is not a PNG or JPEG image", file.string());
   }
   return bytes;
-}
-
-// The positions and normals of a model file that shows one pose of a deforming model.
-std::string read_vertices(const fs::path& file) {
-  const pb::ImportResult result = import_model(file);
-  std::map<std::string, const std::string*> parts;
-  for (const std::string& blob : result.blobs()) parts[digest_of(blob)] = &blob;
-  pb::Asset model;
-  model.ParseFromString(*result.blobs().rbegin());
-  pb::Asset asset;
-  pb::Vertices& vertices = *asset.mutable_vertices();
-  for (const std::string& digest : model.model().meshes()) {
-    pb::Asset part;
-    part.ParseFromString(*parts.at(digest));
-    *vertices.mutable_positions() += part.mesh().positions();
-    *vertices.mutable_normals() += part.mesh().normals();
-  }
-  if (vertices.normals().size() != vertices.positions().size()) vertices.clear_normals();
-  return asset.SerializeAsString();
 }
 
 // Returns the style's name in the scene, where another may have taken its own.
@@ -89,12 +71,48 @@ void adopt_styles(pb::Scene& scene, pb::Object& object, const pb::Scene& source)
 
 void Assets::resolve(Message& message, const fs::path& folder) {
   for_each_asset(message, [&](std::string& reference, pb::Param::Asset kind) {
-    if (!names_file(reference)) return;
+    if (!names_file(reference) || kind == pb::Param::ASSET_VERTICES) return;
     const fs::path file = find_file(folder, reference);
-    std::string& digest = digests_[{file, kind}];
-    if (digest.empty()) digest = load(file, kind);
+    if (kind == pb::Param::ASSET_MODEL) {
+      reference = model_scene(file).objects(0).model();
+      return;
+    }
+    std::string& digest = images_[file];
+    if (digest.empty()) digest = add(read_image(file), file);
     reference = digest;
   });
+  if (auto* scene = dynamic_cast<pb::Scene*>(&message)) resolve_poses(*scene, folder);
+}
+
+// A pose is read against its object's model, so these come after the models.
+void Assets::resolve_poses(pb::Scene& scene, const fs::path& folder) {
+  const BlobSource source = [&](const std::string& digest) {
+    if (blobs.contains(digest)) return contents_of(digest, blobs.at(digest));
+    if (!find_blob) fail(Code::not_found, "the model {} is not at hand", digest);
+    return find_blob(digest);
+  };
+  const auto resolve_in = [&](Message& holder, const std::function<std::string()>& object_name) {
+    for_each_asset(holder, [&](std::string& reference, pb::Param::Asset kind) {
+      if (!names_file(reference) || kind != pb::Param::ASSET_VERTICES) return;
+      const std::string name = object_name();
+      const auto object = std::ranges::find(scene.objects(), name, &pb::Object::name);
+      const bool is_here = object != scene.objects().end() && object->has_model();
+      const std::string model = is_here ? object->model() : find_model ? find_model(name) : "";
+      if (model.empty()) reject("there is no object {} with a model", in_quotes(name));
+      const fs::path file = find_file(folder, reference);
+      reference = add(read_pose(file, model, source), file);
+    });
+  };
+  for (pb::Object& object : *scene.mutable_objects()) {
+    if (!object.has_vertices()) continue;
+    at_path("objects." + path_name(object.name()),
+            [&] { resolve_in(object, [&] { return object.name(); }); });
+  }
+  for (int i = 0; i < scene.tracks_size(); ++i) {
+    pb::Track& track = *scene.mutable_tracks(i);
+    at_path(fmt::format("tracks[{}]", i),
+            [&] { resolve_in(track, [&] { return parse_path(track.target()).at(1).name; }); });
+  }
 }
 
 void Assets::resolve_scene(pb::Scene& scene, const fs::path& folder) {
@@ -122,11 +140,6 @@ const pb::Scene& Assets::model_scene(const fs::path& file) {
 void Assets::upload(Connection& connection) {
   upload_blobs(connection, blobs);
   blobs.clear();
-}
-
-std::string Assets::load(const fs::path& file, pb::Param::Asset kind) {
-  if (kind == pb::Param::ASSET_MODEL) return model_scene(file).objects(0).model();
-  return add(kind == pb::Param::ASSET_IMAGE ? read_image(file) : read_vertices(file), file);
 }
 
 std::string Assets::add(std::string bytes, const fs::path& file) {

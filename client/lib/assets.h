@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -26,15 +27,19 @@ class Assets {
   // Sends what the daemon lacks, and lets go of the bytes.
   void upload(Connection& connection);
 
+  // For a file of vertices whose object or model is not among what was read here. May be empty.
+  std::function<std::string(const std::string& object)> find_model;
+  std::function<std::string(const std::string& digest)> find_blob;
+
   Blobs blobs;
   std::vector<std::string> warnings;
 
  private:
-  std::string load(const std::filesystem::path& file, pb::Param::Asset kind);
+  void resolve_poses(pb::Scene& scene, const std::filesystem::path& folder);
   std::string add(std::string bytes, const std::filesystem::path& file);
 
   std::map<std::filesystem::path, pb::Scene> models_;
-  std::map<std::pair<std::filesystem::path, pb::Param::Asset>, std::string> digests_;
+  std::map<std::filesystem::path, std::string> images_;
 };
 
 }  // namespace chiaro

@@ -85,6 +85,10 @@ Blobs download_blobs(Connection& connection, pb::Scene scene) {
   return blobs;
 }
 
+std::string contents_of(const std::string& digest, const Blob& blob) {
+  return blob.compressed ? expand(digest, blob.bytes) : blob.bytes;
+}
+
 size_t expanded_size(std::string_view compressed) {
   const auto size = ZSTD_getFrameContentSize(compressed.data(), compressed.size());
   if (size == ZSTD_CONTENTSIZE_ERROR || size == ZSTD_CONTENTSIZE_UNKNOWN ||

@@ -38,6 +38,9 @@ void upload_blobs(Connection& connection, const Blobs& blobs);
 // All that the scene names, and the meshes and images of its models, compressed.
 Blobs download_blobs(Connection& connection, pb::Scene scene);
 
+// Expanded and checked, if it is compressed.
+std::string contents_of(const std::string& digest, const Blob& blob);
+
 // Refuses anything but a zstd frame that states a size within the limit on blobs.
 size_t expanded_size(std::string_view compressed);
 
