@@ -48,6 +48,8 @@ void check_untyped(const pb::Value& value) {
   for (const double number : value.numbers()) check_number(number, pb::Param::default_instance());
   if (value.has_color()) check_color(value.color());
   if (value.has_text()) check_text(value.text(), pb::Param::default_instance());
+  // Files and history would read it back as one.
+  if (parse_color(value.text())) reject("the name {} reads as a colour", in_quotes(value.text()));
 }
 
 void check_vector(const std::vector<double>& numbers, const pb::Param& param) {

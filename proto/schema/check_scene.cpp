@@ -5,6 +5,8 @@
 #include "proto/base/limits.h"
 #include "proto/base/text.h"
 #include "proto/schema/check.h"
+#include "proto/schema/reader.h"
+#include "proto/schema/writer.h"
 
 namespace chiaro {
 namespace {
@@ -41,17 +43,32 @@ void check_handle(const google::protobuf::RepeatedField<double>& handle, int siz
   if (handle[0] * side < 0) reject("its time must point {}", side < 0 ? "backward" : "forward");
 }
 
-void check_keys(const pb::Scene& scene, const pb::Track& track, const Route& route) {
+// A key is read before its target is known, so "30" may still be text, or the name 2 a number.
+void settle_key_value(const Message& parent, const Route& route, pb::Value& value) {
+  const FieldKind kind = kind_of(route.field());
+  if (value.has_text() != (kind == FieldKind::text || kind == FieldKind::choice) &&
+      !value.has_color()) {
+    value = read_value(write_value(value), route.field(), route.component);
+  }
+  check_value(parent, route.field(), route.component, value);
+  if (kind != FieldKind::value_pair) return;
+  const pb::Value end = leaf_value(parent, route.field(), route.component).value_or(pb::Value());
+  if (value.has_color() != end.has_color() || value.numbers_size() != end.numbers_size()) {
+    reject("expected a value like the driver's own, {}", write_value(end).describe());
+  }
+}
+
+void settle_keys(const pb::Scene& scene, pb::Track& track, const Route& route) {
   const Message& parent = parent_of(scene, route);
   const bool is_rotation = param_of(route.field()).rotation() && route.component == whole;
   for (int i = 0; i < track.keys_size(); ++i) {
-    const pb::Track::Key& key = track.keys(i);
+    pb::Track::Key& key = *track.mutable_keys(i);
     try {
       if (i > 0 && key.time() <= track.keys(i - 1).time()) {
         reject("keys must be in order of time, but {} follows {}", key.time(),
                track.keys(i - 1).time());
       }
-      at_path("value", [&] { check_value(parent, route.field(), route.component, key.value()); });
+      at_path("value", [&] { settle_key_value(parent, route, *key.mutable_value()); });
       const int components = key.value().has_color() ? 4 : key.value().numbers_size();
       const int size = 1 + (is_rotation ? 1 : components);
       at_path("in_handle", [&] { check_handle(key.in_handle(), size, -1); });
@@ -72,7 +89,7 @@ void settle_tracks(pb::Scene& scene, const pb::Scene& before) {
           at_path("target", [&] { return track_route(scene, track.target(), &index); });
       // What fits a component or a driver's end depends on the values around it.
       if (route.component != whole || !is_unchanged(scene.tracks(), before.tracks(), i)) {
-        check_keys(scene, track, route);
+        settle_keys(scene, track, route);
       }
       if (!targets.insert(route.text()).second) reject("the value already has a track");
       track.set_target(route.text());

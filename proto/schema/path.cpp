@@ -82,7 +82,7 @@ Path parse_path(std::string_view text) {
 }
 
 std::string path_name(std::string_view name) {
-  if (!name.empty() && name.find_first_of(".[]\"=\\ ") == std::string_view::npos) {
+  if (!name.empty() && name.find_first_of(".[]\"=\\ \t\r\n") == std::string_view::npos) {
     return std::string(name);
   }
   std::string text = "\"";

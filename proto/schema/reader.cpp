@@ -93,9 +93,7 @@ const Datum* child_at(const Datum& parent, const PathSegment& segment) {
 
 pb::Value read_value(const Datum& datum, Field field, int component) {
   FieldKind kind = field != nullptr ? kind_of(field) : FieldKind::value;
-  if (component != whole) {
-    kind = kind == FieldKind::value_pair ? FieldKind::value : FieldKind::number;
-  }
+  if (component != whole && kind != FieldKind::value_pair) kind = FieldKind::number;
   if (datum.kind == Datum::Kind::null) reject("the value is missing");
   if (datum.kind == Datum::Kind::map) reject("expected a single value, found a map");
 
@@ -146,7 +144,7 @@ void read_field(const Datum& datum, Message& parent, Field field, int component)
       break;
     default:
       for (const Datum& item : read_items(datum)) {
-        reflection->AddMessage(&parent, field)->CopyFrom(read_value(item));
+        reflection->AddMessage(&parent, field)->CopyFrom(read_value(item, field));
       }
   }
 }

@@ -89,6 +89,12 @@ void rename_light(pb::Scene& scene, const std::string& from, const std::string& 
   role.set_light(to);
 }
 
+void rename_object(pb::Scene& scene, const std::string& from, const std::string& to) {
+  for (pb::Light& light : *scene.mutable_lights()) {
+    std::replace(light.mutable_objects()->begin(), light.mutable_objects()->end(), from, to);
+  }
+}
+
 template <typename List, typename Predicate>
 void erase_entries(List& list, Predicate doomed) {
   list.erase(std::remove_if(list.begin(), list.end(), doomed), list.end());
@@ -155,6 +161,7 @@ void follow_rename(pb::Scene& scene, const Path& entry, const std::string& new_n
   if (entry.size() != 2) return;
   if (entry[0].name == "styles") rename_style(scene, entry[1].name, new_name);
   if (entry[0].name == "lights") rename_light(scene, entry[1].name, new_name);
+  if (entry[0].name == "objects") rename_object(scene, entry[1].name, new_name);
 }
 
 void follow_reorder(pb::Scene& scene, const Path& list, const std::function<int(int)>& new_index) {

@@ -24,7 +24,9 @@ size_t width_of(const Datum& datum) {
 void emit_text(YAML::Emitter& out, const std::string& text) {
   const Datum bare{.kind = Datum::Kind::bare, .text = text};
   // Any YAML reader must take it for text, and some read dates, hex and the like as numbers.
-  const bool is_word = !text.empty() && std::isalpha(static_cast<unsigned char>(text[0])) != 0;
+  // The emitter itself lets some line breaks through unquoted.
+  const bool is_word = !text.empty() && std::isalpha(static_cast<unsigned char>(text[0])) != 0 &&
+                       std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; });
   if (!is_word || bare.as_flag() || lower_case(text) == "null") out << YAML::DoubleQuoted;
   out << text;
 }
