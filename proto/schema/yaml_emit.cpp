@@ -31,11 +31,22 @@ void emit_text(YAML::Emitter& out, const std::string& text) {
   out << text;
 }
 
+// YAML 1.1 takes "1e-07", which has no point, for text.
+std::string number_text(const Datum& datum) {
+  std::string text = datum.as_text();
+  const size_t exponent = text.find('e');
+  if (exponent != std::string::npos && text.find('.') == std::string::npos) {
+    text.insert(exponent, ".0");
+  }
+  return text;
+}
+
 void emit(YAML::Emitter& out, const Datum& datum, bool top) {
   const bool is_vector = std::ranges::all_of(
       datum.children, [](const Datum& child) { return child.kind == Datum::Kind::number; });
   switch (datum.kind) {
     case Datum::Kind::null: out << YAML::Null; break;
+    case Datum::Kind::number: out << number_text(datum); break;
     case Datum::Kind::text: emit_text(out, datum.text); break;
     case Datum::Kind::list:
       if (is_vector || width_of(datum) <= flow_width) out << YAML::Flow;

@@ -3,6 +3,8 @@
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>
+#include <bit>
+#include <charconv>
 #include <map>
 #include <set>
 #include <sstream>
@@ -22,6 +24,43 @@ size_t size_in_memory(const Datum& datum, size_t depth) {
   size_t bytes = sizeof(Datum) + datum.text.size() + datum.key.size();
   for (const Datum& child : datum.children) bytes += size_in_memory(child, depth + 1);
   return bytes;
+}
+
+// yaml-cpp turns the escapes \_ and \N into lone Latin-1 bytes.
+std::string with_mended_escapes(const std::string& value) {
+  if (is_utf8(value)) return value;
+  std::string mended;
+  int continuations = 0;
+  for (const char letter : value) {
+    const int ones = std::countl_one(static_cast<unsigned char>(letter));
+    if (ones == 1 && continuations <= 0) mended += '\xC2';
+    continuations = ones == 1 ? continuations - 1 : ones - 1;
+    mended += letter;
+  }
+  return mended;
+}
+
+// JSON escapes a character past 16 bits as a pair of surrogates, which yaml-cpp refuses.
+std::string with_joined_surrogates(std::string_view text) {
+  const auto unit_at = [&](size_t at) {
+    uint32_t unit = 0;
+    if (at + 6 > text.size() || text.substr(at, 2) != "\\u") return unit;
+    std::from_chars(text.data() + at + 2, text.data() + at + 6, unit, 16);
+    return unit;
+  };
+  std::string joined;
+  for (size_t at = 0; at < text.size();) {
+    if (unit_at(at) >> 10 == 0x36 && unit_at(at + 6) >> 10 == 0x37) {
+      joined += fmt::format("\\U{:08x}",
+                            0x10000 + ((unit_at(at) & 0x3FF) << 10 | (unit_at(at + 6) & 0x3FF)));
+      at += 12;
+    } else {
+      const size_t length = text[at] == '\\' ? 2 : 1;
+      joined += text.substr(at, length);
+      at += length;
+    }
+  }
+  return joined;
 }
 
 // Builds the tree from the parser's events, which is several times faster than YAML::Load and
@@ -44,7 +83,7 @@ class TreeBuilder : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
     const auto kind = tag == "?" ? Datum::Kind::bare : Datum::Kind::text;
-    place({.kind = kind, .text = value, .line = mark.line + 1}, anchor);
+    place({.kind = kind, .text = with_mended_escapes(value), .line = mark.line + 1}, anchor);
   }
   void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                        YAML::EmitterStyle::value /*style*/) override {
@@ -170,6 +209,10 @@ Datum parse_yaml(const std::string& text) {
     }
     return std::move(first.root);
   } catch (const YAML::Exception& error) {
+    if (error.msg.starts_with(YAML::ErrorMsg::INVALID_UNICODE)) {
+      const std::string joined = with_joined_surrogates(text);
+      if (joined != text) return parse_yaml(joined);
+    }
     throw Error(Code::invalid, "not valid YAML: " + error.msg, {}, error.mark.line + 1);
   }
 }
