@@ -23,9 +23,10 @@ def is_local(address: str) -> bool:
     if address.startswith("unix:") or host == "localhost":
         return True
     try:
-        return ipaddress.ip_address(host).is_loopback
+        ip = ipaddress.ip_address(host)
     except ValueError:
         return False
+    return ip.is_loopback or ip.is_unspecified
 
 
 class _Stub:

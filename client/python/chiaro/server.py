@@ -5,6 +5,7 @@ from __future__ import annotations
 import getpass
 import hashlib
 import os
+import socket
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -109,12 +110,17 @@ def _first_token(file: str | os.PathLike[str]) -> str:
     raise ValueError(f"{file} holds no token")
 
 
-def _login_name() -> str:
+def _default_user() -> str:
+    """As the command line has it, so that the two share an undo history."""
     try:
-        return getpass.getuser()
-    except (KeyError, OSError):
+        import pwd
+        login = pwd.getpwuid(os.getuid()).pw_name
+    except ImportError:
+        login = getpass.getuser()
+    except KeyError:
         # Containers often run as a user without a name.
-        return ""
+        login = str(os.getuid())
+    return os.environ.get("CHIARO_USER") or f"{login}@{socket.gethostname()}"
 
 
 def connect(
@@ -129,14 +135,15 @@ def connect(
 ) -> Server:
     """Connects to "HOST:PORT" or "unix:PATH". The first call finds out whether a daemon is there.
 
-    The address and token default to CHIARO_SERVER and CHIARO_TOKEN. TLS is on by default for other
-    machines, and whenever `ca_file` names certificates to trust. `user` says whose undo history
-    edits join. `timeout` is the seconds that a call may take.
+    TLS is on by default for other machines, and whenever `ca_file` names certificates to trust.
+    `user` says whose undo history edits join. `timeout` is the seconds that a call may take.
+    CHIARO_SERVER, CHIARO_TOKEN, CHIARO_TLS_CA and CHIARO_USER stand in for what is not given.
     """
     address = address or os.environ.get("CHIARO_SERVER") or _DEFAULT_ADDRESS
     if token is None:
-        token = _first_token(token_file) if token_file else os.environ.get("CHIARO_TOKEN")
+        token = _first_token(token_file) if token_file else os.environ.get("CHIARO_TOKEN", "")
+    ca_file = ca_file or os.environ.get("CHIARO_TLS_CA") or None
     if tls is None:
         tls = ca_file is not None or not is_local(address)
-    user = _login_name() if user is None else user
-    return Server(Channel(address, token, user, tls, ca_file, timeout))
+    user = _default_user() if user is None else user
+    return Server(Channel(address, token.strip(), user, tls, ca_file, timeout))
