@@ -1,0 +1,68 @@
+#include "server/service/draft.h"
+
+#include "proto/base/error.h"
+#include "proto/base/limits.h"
+#include "proto/base/text.h"
+#include "proto/schema/check.h"
+#include "proto/schema/edit.h"
+#include "server/scene/library.h"
+#include "server/styles/builtin.h"
+
+namespace chiaro {
+namespace {
+
+const std::string& path_of(const pb::Edit& edit) {
+  if (edit.has_insert()) return edit.insert().path();
+  if (edit.has_move()) return edit.move().path();
+  if (edit.has_remove()) return edit.remove().path();
+  return edit.has_key() ? edit.key().path() : edit.set().path();
+}
+
+// "styles" for `Styles.skin.layers`; empty for an edit without a path.
+std::string section_of(const pb::Edit& edit) {
+  const std::string& text = path_of(edit);
+  const Path path = text.empty() ? Path() : parse_path(text);
+  return path.empty() ? "" : lower_case(path.front().name);
+}
+
+}  // namespace
+
+Draft::Draft(const pb::Scene* before)
+    : before_(before), scene_(before != nullptr ? *before : pb::Scene()) {}
+
+// Adopting walks every object, so it waits until an edit could address the adopted style.
+void Draft::get_ready_for(const pb::Edit& edit) {
+  const std::string section = section_of(edit);
+  if (section == "styles" && std::exchange(may_lack_styles_, false)) adopt_builtin_styles(scene_);
+  may_lack_styles_ |= section != "styles";
+}
+
+void Draft::edit(const pb::Edit& edit, std::vector<std::string>& warnings) {
+  get_ready_for(edit);
+  apply_edit(scene_, edit, warnings);
+}
+
+void Draft::override_with(const pb::Edit& edit) {
+  get_ready_for(edit);
+  apply_override(scene_, edit);
+}
+
+pb::Scene Draft::finish(AssetLibrary& library) {
+  complete_scene(scene_, before_, library);
+  return std::move(scene_);
+}
+
+void complete_scene(pb::Scene& scene, const pb::Scene* before, AssetLibrary& library) {
+  adopt_builtin_styles(scene);
+  settle_scene(scene, before);
+  check_styles_exist(scene);
+  check_assets(scene, library, before);
+}
+
+void check_batch_size(size_t edits) {
+  if (edits <= limits::edits_per_batch) return;
+  fail(Code::exhausted, "{} edits are past the limit of {} at once", edits,
+       limits::edits_per_batch);
+}
+
+}  // namespace chiaro

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "chiaro/v1/edit.pb.h"
+#include "proto/schema/fields.h"
+
+namespace chiaro {
+
+class AssetLibrary;
+
+// A copy of a scene on its way to being the next one. Throw it away after an error.
+class Draft {
+ public:
+  // `before` is settled and outlives the draft; null for a new scene.
+  explicit Draft(const pb::Scene* before);
+
+  void edit(const pb::Edit& edit, std::vector<std::string>& warnings);
+  void override_with(const pb::Edit& edit);
+  pb::Scene finish(AssetLibrary& library);
+
+ private:
+  void get_ready_for(const pb::Edit& edit);
+
+  const pb::Scene* before_;
+  pb::Scene scene_;
+  bool may_lack_styles_ = false;
+};
+
+// Settles a changed scene, gives it the built-in styles it names, and checks all it refers to.
+void complete_scene(pb::Scene& scene, const pb::Scene* before, AssetLibrary& library);
+
+void check_batch_size(size_t edits);
+
+}  // namespace chiaro

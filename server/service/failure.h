@@ -1,0 +1,22 @@
+#pragma once
+
+#include "proto/base/error.h"
+
+namespace chiaro {
+
+// Within a `catch` block: what was thrown, as something to tell the user.
+inline Error current_error() {
+  try {
+    throw;
+  } catch (const Error& error) {
+    return error;
+  } catch (const std::bad_alloc&) {
+    return {Code::exhausted, "the daemon is out of memory"};
+  } catch (const std::exception& error) {
+    return {Code::internal, error.what()};
+  }
+}
+
+[[noreturn]] inline void fail_as_cancelled() { fail(Code::cancelled, "the call was cancelled"); }
+
+}  // namespace chiaro

@@ -1,0 +1,155 @@
+#include <fcntl.h>
+#include <malloc.h>
+#include <poll.h>
+#include <spdlog/sinks/stdout_sinks.h>
+#include <spdlog/spdlog.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "proto/base/version.h"
+#include "server/service/daemon.h"
+#include "server/service/failure.h"
+#include "server/service/transport.h"
+
+namespace chiaro {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Call it before any thread starts, so that all inherit the mask.
+FileHandle catch_stop_signals() {
+  // A closed pipe or a file size limit is an error where it happens.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGTERM);
+  // Unless nohup has it ignored.
+  if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) sigaddset(&signals, SIGHUP);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  return FileHandle(::signalfd(-1, &signals, SFD_CLOEXEC));
+}
+
+void tune_process() {
+  // A file opened in place of a closed standard stream would be written to as if it were one.
+  for (int stream = 0; stream <= STDERR_FILENO; ++stream) {
+    if (::fcntl(stream, F_GETFD) < 0) ::open("/dev/null", O_RDWR);
+  }
+  // Frames are recycled within the heap, where fresh pages for each would cost milliseconds, and
+  // a few arenas keep many short-lived threads from each hoarding some.
+  ::mallopt(M_MMAP_THRESHOLD, 32 * limits::mebibyte);
+  ::mallopt(M_TRIM_THRESHOLD, 64 * limits::mebibyte);
+  ::mallopt(M_ARENA_MAX, 2);
+  rlimit files{};
+  if (::getrlimit(RLIMIT_NOFILE, &files) == 0) {
+    files.rlim_cur = std::max(files.rlim_cur, std::min<rlim_t>(files.rlim_max, 16 * calls_at_once));
+    ::setrlimit(RLIMIT_NOFILE, &files);
+  }
+}
+
+void start_logging(const std::string& level) {
+  spdlog::set_default_logger(spdlog::stderr_logger_mt("chiarod"));
+  spdlog::set_pattern("%Y-%m-%d %H:%M:%S.%e %l: %v");
+  spdlog::set_level(spdlog::level::from_str(level));
+}
+
+void wait_for_stop(const FileHandle& signals, bool watch_input) {
+  std::array<pollfd, 2> sources = {{{signals.get(), POLLIN, 0}, {STDIN_FILENO, POLLIN, 0}}};
+  while (true) {
+    if (::poll(sources.data(), watch_input ? 2 : 1, -1) < 0) continue;
+    if (sources[0].revents != 0) return;
+    std::array<char, 4096> ignored{};
+    if (::read(STDIN_FILENO, ignored.data(), ignored.size()) <= 0) return;
+  }
+}
+
+// A private daemon's data folder, which goes when it does.
+class Scratch {
+ public:
+  explicit Scratch(const Options& options) {
+    if (!options.is_private) return;
+    std::error_code absent;
+    if (!fs::is_empty(options.data, absent) && !absent) {
+      fail(Code::exists, "{}: --private removes its data folder, so that must be new or empty",
+           options.data);
+    }
+    folder_ = fs::absolute(options.data).lexically_normal();
+    if (!folder_.has_filename()) folder_ = folder_.parent_path();
+  }
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch() { remove(); }
+
+  void remove() const {
+    if (folder_.empty()) return;
+    std::error_code error;
+    // An upload that is still running may add a file meanwhile.
+    for (int attempt = 0; attempt < 3 && fs::exists(folder_, error); ++attempt) {
+      fs::remove_all(folder_, error);
+    }
+    ::rmdir(folder_.parent_path().c_str());
+  }
+
+ private:
+  fs::path folder_;
+};
+
+// Everything acknowledged is stored already, so a step that will not end need not be waited for.
+void exit_at_the_latest_after(std::chrono::seconds time) {
+  std::thread([time] {
+    std::this_thread::sleep_for(time);
+    spdlog::warn("stopped without waiting for the work in progress");
+    std::_Exit(0);
+  }).detach();
+}
+
+void serve(const Options& options, const FileHandle& signals) {
+  const Scratch scratch(options);
+  const Address address = parse_address(options.listen);
+  const Access access(options, address);
+  AddressClaim claim(address);
+  Daemon daemon(options);
+  const Transport transport(address, access, methods_of(daemon));
+
+  const RendererInfo& info = daemon.scheduler.renderer().info();
+  spdlog::info("chiarod {} renders with {} (OpenGL {}) and keeps its data in {}", version(),
+               info.renderer, info.gl_version, options.data);
+  if (info.software && options.device != "software") {
+    spdlog::warn("there is no usable GPU, so frames are drawn on the CPU");
+  }
+  const std::string line = "listening on " + transport.address().text() + "\n";
+  std::fputs(line.c_str(), stdout);
+  std::fflush(stdout);
+
+  wait_for_stop(signals, options.is_private);
+  if (options.is_private) {
+    // Nothing is worth saving, and the client may be waiting for the exit.
+    claim.release();
+    scratch.remove();
+    std::_Exit(0);
+  }
+  spdlog::info("shutting down");
+  exit_at_the_latest_after(std::chrono::seconds(10));
+}
+
+}  // namespace
+}  // namespace chiaro
+
+int main(int argc, char** argv) {
+  try {
+    chiaro::tune_process();
+    chiaro::Options options;
+    if (const auto status = chiaro::parse_options(argc, argv, options)) return *status;
+    const chiaro::FileHandle signals = chiaro::catch_stop_signals();
+    chiaro::start_logging(options.log_level);
+    chiaro::serve(options, signals);
+    return 0;
+  } catch (const std::exception&) {
+    std::fprintf(stderr, "chiarod: %s\n", chiaro::current_error().what());
+    return 1;
+  }
+}

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+namespace chiaro {
+
+// chiarod's command line. docs/daemon.md explains each flag.
+struct Options {
+  static constexpr uint64_t gibibyte = uint64_t{1} << 30;
+
+  std::string listen = "127.0.0.1:7411";
+  std::string data;
+  std::string device;
+  bool require_gpu = false;
+
+  std::string token_file;
+  std::string tls_cert;
+  std::string tls_key;
+  bool allow_insecure = false;
+
+  uint64_t gpu_memory = 2 * gibibyte;
+  uint64_t asset_memory = 2 * gibibyte;
+  uint64_t work_memory = 4 * gibibyte;
+  uint64_t disk_quota = 512 * gibibyte;
+  uint32_t blob_grace = 3600;
+
+  std::string log_level = "info";
+  bool is_private = false;
+};
+
+// Gives the exit status if there is nothing more to do: after help, or a malformed command line.
+std::optional<int> parse_options(int argc, char** argv, Options& options);
+
+}  // namespace chiaro

@@ -1,0 +1,172 @@
+#include "server/service/scheduler.h"
+
+#include <optional>
+
+#include "server/service/failure.h"
+
+namespace chiaro {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Of every nine parts of the time, when all three want it.
+constexpr std::array<FairShare<Urgency>::Contender, 3> shares = {
+    {{Urgency::quick, 6}, {Urgency::refining, 2}, {Urgency::batch, 1}}};
+
+// So many of a client's jobs alternate, so that a long one does not hold up a short one.
+constexpr int jobs_begun_per_client = 4;
+
+double seconds_since(std::chrono::steady_clock::time_point start) {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+}  // namespace
+
+struct Scheduler::Ticket {
+  Order order;
+  // The GL thread's alone, until `done`.
+  std::unique_ptr<RenderJob> job;
+  uint64_t last_turn = 0;
+  Drawing drawing;
+  std::optional<Error> error;
+
+  bool done = false;
+  bool abandoned = false;
+  std::condition_variable_any finished;
+
+  // True if that was the last step.
+  bool advance(Renderer& renderer) {
+    try {
+      if (!job) job = renderer.start(order.plan, order.options);
+      if (!job->step()) return false;
+      drawing.picture = job->take_picture();
+    } catch (const std::exception&) {
+      error = current_error();
+    }
+    job.reset();
+    return true;
+  }
+};
+
+Scheduler::Scheduler(const RendererOptions& options)
+    : renderer_(started_.get_future()), thread_([this, options](const std::stop_token& stop) {
+        std::optional<Renderer> renderer;
+        try {
+          started_.set_value(&renderer.emplace(options));
+        } catch (const std::exception&) {
+          started_.set_exception(std::current_exception());
+          return;
+        }
+        serve(*renderer, stop);
+      }) {}
+
+Drawing Scheduler::draw(Order order, const std::stop_token& stop) {
+  renderer();
+  const auto ticket = std::make_shared<Ticket>();
+  ticket->order = std::move(order);
+  std::unique_lock lock(mutex_);
+  tickets_.push_back(ticket);
+  work_arrived_.notify_one();
+  if (!ticket->finished.wait(lock, stop, [&] { return ticket->done; })) {
+    ticket->abandoned = true;
+    fail_as_cancelled();
+  }
+  if (ticket->error) throw Error(*ticket->error);
+  return std::move(ticket->drawing);
+}
+
+void Scheduler::forget(const std::string& cache_name) {
+  const std::lock_guard lock(mutex_);
+  forgotten_.push_back(cache_name);
+  work_arrived_.notify_one();
+}
+
+uint64_t Scheduler::jobs() const {
+  const std::lock_guard lock(mutex_);
+  return tickets_.size();
+}
+
+void Scheduler::serve(Renderer& renderer, const std::stop_token& stop) {
+  std::unique_lock lock(mutex_);
+  const auto has_work = [&] { return !tickets_.empty() || !forgotten_.empty(); };
+  while (work_arrived_.wait(lock, stop, has_work) && !stop.stop_requested()) {
+    tidy(renderer, lock);
+    if (tickets_.empty()) continue;
+    const auto turn = among_urgencies_.pick(waiting_urgencies());
+    const Clock::time_point start = Clock::now();
+    if (has(turn.key)) {
+      take_turn(renderer, turn.key, lock);
+    } else {
+      work_arrived_.wait_until(lock, quick_expected_until_, [&] { return has(turn.key); });
+    }
+    among_urgencies_.charge(turn, seconds_since(start));
+  }
+  for (const auto& ticket : tickets_) ticket->job.reset();
+}
+
+// Jobs go before caches, or an abandoned one could fill a cache that was just forgotten.
+void Scheduler::tidy(Renderer& renderer, std::unique_lock<std::mutex>& lock) {
+  std::vector<std::unique_ptr<RenderJob>> jobs;
+  tickets_.remove_if([&](const auto& ticket) {
+    if (ticket->abandoned) jobs.push_back(std::move(ticket->job));
+    return ticket->abandoned;
+  });
+  const std::vector<std::string> names = std::exchange(forgotten_, {});
+  lock.unlock();
+  jobs.clear();
+  for (const std::string& name : names) renderer.forget(name);
+  lock.lock();
+}
+
+bool Scheduler::has(Urgency urgency) const {
+  return std::ranges::any_of(tickets_,
+                             [&](const auto& ticket) { return ticket->order.urgency == urgency; });
+}
+
+std::vector<FairShare<Urgency>::Contender> Scheduler::waiting_urgencies() const {
+  std::vector<FairShare<Urgency>::Contender> waiting;
+  for (const auto& share : shares) {
+    if (has(share.key) || (share.key == Urgency::quick && Clock::now() < quick_expected_until_)) {
+      waiting.push_back(share);
+    }
+  }
+  return waiting;
+}
+
+void Scheduler::take_turn(Renderer& renderer, Urgency urgency, std::unique_lock<std::mutex>& lock) {
+  std::map<std::string, std::vector<std::shared_ptr<Ticket>>> queues;
+  std::vector<FairShare<std::string>::Contender> clients;
+  for (const auto& ticket : tickets_) {
+    if (ticket->order.urgency != urgency) continue;
+    auto& queue = queues[ticket->order.client];
+    if (queue.empty()) clients.push_back({ticket->order.client});
+    if (std::ssize(queue) < jobs_begun_per_client) queue.push_back(ticket);
+  }
+  FairShare<std::string>& among_clients = among_clients_.at(static_cast<size_t>(urgency));
+  const auto client = among_clients.pick(clients);
+  const auto& queue = queues[client.key];
+  // Quick frames are finished in the order they came; other jobs take turns.
+  const auto waited_longest = [](const auto& a, const auto& b) {
+    return a->last_turn < b->last_turn;
+  };
+  const auto ticket = urgency == Urgency::quick
+                          ? queue.front()
+                          : *std::min_element(queue.begin(), queue.end(), waited_longest);
+  ticket->last_turn = ++turns_;
+
+  lock.unlock();
+  const Clock::time_point start = Clock::now();
+  const bool done = ticket->advance(renderer);
+  const double seconds = seconds_since(start);
+  lock.lock();
+
+  ticket->drawing.seconds += seconds;
+  among_clients.charge(client, seconds);
+  if (!done) return;
+  if (urgency == Urgency::quick) quick_expected_until_ = Clock::now() + 4ms;
+  tickets_.remove(ticket);
+  ticket->done = true;
+  ticket->finished.notify_one();
+}
+
+}  // namespace chiaro

@@ -1,0 +1,224 @@
+// A view has three threads: the call's own takes requests, a painter draws the newest state
+// whenever the client has room for a frame, and the output encodes and sends while the next one is
+// drawn.
+#include "proto/base/digest.h"
+#include "server/service/failure.h"
+#include "server/service/methods.h"
+#include "server/service/view_output.h"
+#include "server/service/view_state.h"
+
+namespace chiaro {
+namespace {
+
+// Longer than the gaps within a drag, so that refinement does not get in the next frame's way.
+constexpr std::chrono::milliseconds rest_before_refining{120};
+
+bool only_acknowledges(const pb::ViewRequest& request) {
+  return request.has_received_frame() && !request.has_settings() && !request.has_edit() &&
+         !request.commit() && !request.has_lossless() && request.clear_overrides().empty() &&
+         request.overrides().empty() && request.vertices().empty();
+}
+
+pb::ViewResponse::Reply refusal(uint64_t sequence, const Error& error) {
+  pb::ViewResponse::Reply reply;
+  reply.set_sequence(sequence);
+  reply.set_code(static_cast<int>(error.code()));
+  reply.set_error(error.what());
+  reply.set_path(error.path());
+  return reply;
+}
+
+class View {
+ public:
+  View(Daemon& daemon, Call& call, const std::string& name)
+      : daemon_(daemon),
+        call_(call),
+        output_(call, [this] { signal([] {}); }),
+        scene_(daemon.storage.scenes(), name,
+               [this] { signal([&] { scene_changed_ = true, mark_stale(); }); }),
+        state_(daemon, call.caller, name, scene_) {}
+
+  ~View() { daemon_.scheduler.forget(cache_name_); }
+
+  void run(pb::ViewRequest& first) {
+    {
+      const std::stop_callback on_stop(call_.stop.get_token(),
+                                       [&] { signal([&] { mark_stale(); }); });
+      std::jthread sender;
+      std::jthread painter;
+      guarded([&] {
+        sender = std::jthread([&] { guarded([&] { output_.run(); }); });
+        painter = std::jthread([&] { guarded([&] { paint(); }); });
+        take_requests(first);
+      });
+    }
+    if (failure_) throw Error(*failure_);
+  }
+
+ private:
+  // A quick frame's state, and its plan if that serves the refined frame too.
+  struct Sketch {
+    Shot shot;
+    std::optional<PreparedFrame> prepared;
+  };
+
+  // The first failure of any of the threads ends the others, and becomes the call's status.
+  void guarded(const std::function<void()>& work) {
+    try {
+      work();
+    } catch (const std::exception&) {
+      signal([&] { failure_ = failure_.value_or(current_error()); });
+      call_.stop.request_stop();
+    }
+  }
+
+  void signal(const std::function<void()>& change) {
+    const std::lock_guard lock(mutex_);
+    change();
+    changed_.notify_all();
+  }
+
+  void mark_stale() {
+    stale_ = true;
+    refining_.request_stop();
+  }
+
+  void take_requests(pb::ViewRequest& request) {
+    if (request.has_received_frame()) output_.acknowledge(request.received_frame());
+    take(request);
+    while (output_.wait_for_reader(), call_.read(request, Call::Wait::for_ever)) {
+      if (request.has_received_frame()) output_.acknowledge(request.received_frame());
+      if (!only_acknowledges(request)) take(request);
+    }
+    output_.stop_pacing();
+    signal([&] { requests_over_ = true; });
+  }
+
+  void take(const pb::ViewRequest& request) {
+    // The painter hears of a stored edit at once, and must not draw it without the rest.
+    const std::lock_guard lock(state_mutex_);
+    try {
+      if (auto result = state_.apply(request)) {
+        pb::ViewResponse::Reply reply;
+        reply.set_sequence(request.sequence());
+        *reply.mutable_result() = std::move(*result);
+        output_.post(std::move(reply));
+      }
+      signal([&] { mark_stale(); });
+    } catch (const std::exception&) {
+      output_.post(refusal(request.sequence(), current_error()));
+    }
+  }
+
+  void paint() {
+    const std::stop_token stop = call_.stop.get_token();
+    std::optional<Sketch> sketch;
+    while (true) {
+      std::unique_lock lock(mutex_);
+      changed_.wait(lock, stop, [&] {
+        return scene_changed_ || (stale_ || sketch ? output_.has_room() : requests_over_);
+      });
+      if (stop.stop_requested()) fail_as_cancelled();
+      const bool scene_changed = std::exchange(scene_changed_, false);
+      if (!stale_ && !sketch && requests_over_) return output_.close();
+      if (stale_ && output_.has_room()) {
+        lock.unlock();
+        sketch = paint_quickly();
+      } else if (scene_changed) {
+        lock.unlock();
+        // Ends the view of a deleted scene even while its client takes no frames.
+        scene_.current();
+      } else if (sketch && output_.has_room() &&
+                 !changed_.wait_for(lock, rest_before_refining, [&] { return stale_; })) {
+        const std::stop_token still_wanted = (refining_ = {}).get_token();
+        lock.unlock();
+        draw(*sketch, sketch->shot.settings, true, still_wanted);
+        sketch.reset();
+      }
+    }
+  }
+
+  // Gives what is left to refine.
+  std::optional<Sketch> paint_quickly() {
+    std::optional<Shot> shot;
+    {
+      const std::lock_guard lock(state_mutex_);
+      signal([&] { stale_ = false; });
+      shot = state_.take_shot();
+    }
+    if (!shot) return std::nullopt;
+    Sketch sketch{std::move(*shot)};
+    pb::RenderSettings settings = sketch.shot.settings;
+    const QuickForm form = sketch.shot.lossless
+                               ? QuickForm()
+                               : output_.quick_form(uint64_t{settings.width()} * settings.height());
+    const bool is_final = settings.samples() == 1 && !form.lossy;
+    settings.set_samples(1);
+    settings.set_width((settings.width() + form.reduction - 1) / form.reduction);
+    settings.set_height((settings.height() + form.reduction - 1) / form.reduction);
+    if (form.lossy) settings.set_encoding(pb::ENCODING_JPEG_ALPHA);
+    if (!draw(sketch, settings, is_final, call_.stop.get_token()) || is_final) return std::nullopt;
+    if (form.reduction > 1) sketch.prepared.reset();
+    return sketch;
+  }
+
+  // False if no frame came of it.
+  bool draw(Sketch& sketch, const pb::RenderSettings& settings, bool refined,
+            const std::stop_token& stop) {
+    const Shot& shot = sketch.shot;
+    try {
+      if (!sketch.prepared) {
+        sketch.prepared = prepare_frame(*shot.scene, settings, shot.vertices, daemon_.library);
+      }
+      const int samples = static_cast<int>(settings.samples());
+      Drawing drawing = daemon_.scheduler.draw({sketch.prepared->plan,
+                                                {.samples = samples, .cache_name = cache_name_},
+                                                samples == 1 ? Urgency::quick : Urgency::refining,
+                                                call_.caller.client},
+                                               stop);
+      std::vector<std::string> warnings = shot.warnings;
+      std::ranges::copy(sketch.prepared->warnings, std::back_inserter(warnings));
+      pb::FrameInfo info = describe_frame(settings, shot.revision, warnings, drawing.seconds);
+      info.set_sequence(shot.sequence);
+      info.set_refined(refined);
+      output_.post(std::move(drawing.picture), std::move(info));
+      ++daemon_.view_frames;
+      return true;
+    } catch (const std::exception&) {
+      const Error error = current_error();
+      if (error.code() == Code::cancelled) return false;
+      pb::ViewResponse::Reply reply = refusal(shot.sequence, error);
+      reply.set_frame_failed(true);
+      output_.post(std::move(reply));
+      return false;
+    }
+  }
+
+  Daemon& daemon_;
+  Call& call_;
+  const std::string cache_name_ = "view " + random_id();
+
+  // Taken after `state_mutex_` and the store's locks, and before the output's.
+  std::mutex mutex_;
+  std::condition_variable_any changed_;
+  // The last frame begun does not show the newest state.
+  bool stale_ = false;
+  bool scene_changed_ = false;
+  bool requests_over_ = false;
+  std::stop_source refining_;
+  std::optional<Error> failure_;
+
+  ViewOutput output_;
+  SceneStore::Subscription scene_;
+  std::mutex state_mutex_;
+  ViewState state_;
+};
+
+}  // namespace
+
+void view(Daemon& daemon, Call& call) {
+  auto first = call.request<pb::ViewRequest>();
+  View(daemon, call, first.scene()).run(first);
+}
+
+}  // namespace chiaro

@@ -1,0 +1,108 @@
+#include "server/service/view_state.h"
+
+#include "proto/base/text.h"
+#include "server/service/frames.h"
+#include "server/service/methods.h"
+
+namespace chiaro {
+namespace {
+
+uint64_t pixels_of(const pb::RenderSettings& settings) {
+  return uint64_t{settings.width()} * settings.height();
+}
+
+pb::RenderSettings view_settings(const pb::RenderSettings& requested) {
+  pb::RenderSettings settings = settled_settings(requested);
+  if (pixels_of(settings) > limits::view_pixels) {
+    fail(Code::exhausted, "{}x{} is past the limit of {} pixels for a view", settings.width(),
+         settings.height(), limits::view_pixels);
+  }
+  if (settings.encoding() == pb::ENCODING_JPEG ||
+      format_for(settings.encoding()) != PixelFormat::srgb8) {
+    reject("a view's encoding is RAW, LZ4, ZLIB or PNG");
+  }
+  return settings;
+}
+
+}  // namespace
+
+void Allotment::resize(uint64_t size) {
+  uint64_t used = used_;
+  do {
+    if (used - size_ + size > limit_) {
+      fail(Code::exhausted, "the daemon is at its limit of {} {}", limit_, what_);
+    }
+  } while (!used_.compare_exchange_weak(used, used - size_ + size));
+  size_ = size;
+}
+
+ViewState::ViewState(Daemon& daemon, const Caller& caller, std::string name,
+                     const SceneStore::Subscription& scene)
+    : daemon_(daemon),
+      caller_(caller),
+      name_(std::move(name)),
+      scene_(scene),
+      place_(daemon.views, views_at_once, "views"),
+      pixels_(daemon.view_pixels, pixels_in_all_views, "pixels in all views"),
+      overrides_(daemon) {
+  place_.resize(1);
+}
+
+std::optional<pb::EditSceneResponse> ViewState::apply(const pb::ViewRequest& request) {
+  if (!request.scene().empty() && request.scene() != name_) {
+    reject("this view shows scene {}; open another for {}", in_quotes(name_),
+           in_quotes(request.scene()));
+  }
+  const bool stores = request.has_edit() || request.commit();
+  if (stores) caller_.check_can_write();
+  pb::RenderSettings settings =
+      request.has_settings() || !settings_ ? view_settings(request.settings()) : *settings_;
+
+  Overrides overrides = overrides_;
+  if (request.commit() || !request.clear_overrides().empty() || !request.overrides().empty() ||
+      !request.vertices().empty()) {
+    overrides.follow(scene_.current());
+  }
+  for (const std::string& path : request.clear_overrides()) overrides.clear(path);
+  overrides.set(request.overrides());
+  for (const auto& vertices : request.vertices()) overrides.set_vertices(vertices);
+
+  // The stored edit cannot be taken back, so it is the last thing that can fail.
+  const uint64_t pixels_before = pixels_.size();
+  pixels_.resize(std::max(pixels_before, pixels_of(settings)));
+  std::optional<pb::EditSceneResponse> result;
+  try {
+    if (stores) result = store(request, overrides);
+  } catch (const std::exception&) {
+    pixels_.resize(pixels_before);
+    throw;
+  }
+  pixels_.resize(pixels_of(settings));
+  settings_ = std::move(settings);
+  overrides_ = std::move(overrides);
+  if (request.has_lossless()) lossless_ = request.lossless();
+  sequence_ = std::max(sequence_, request.sequence());
+  return result;
+}
+
+pb::EditSceneResponse ViewState::store(const pb::ViewRequest& request, Overrides& overrides) {
+  pb::EditSceneRequest edit = request.edit();
+  edit.set_scene(name_);
+  if (request.commit()) {
+    auto edits = overrides.to_edits();
+    edits.MergeFrom(edit.edits());
+    edit.mutable_edits()->Swap(&edits);
+    overrides.clear("");
+  }
+  return store_edit(daemon_, edit, caller_);
+}
+
+std::optional<Shot> ViewState::take_shot() {
+  if (!settings_) return std::nullopt;
+  overrides_.follow(scene_.current());
+  return Shot{
+      overrides_.scene(), overrides_.revision(),     overrides_.vertices(), *settings_, lossless_,
+      sequence_,          overrides_.take_warnings()};
+}
+
+}  // namespace chiaro
