@@ -1,8 +1,9 @@
 #include "client/import/assimp_file.h"
 
 #include <assimp/config.h>
-#include <assimp/postprocess.h>
 
+#include <algorithm>
+#include <assimp/DefaultLogger.hpp>
 #include <assimp/Importer.hpp>
 
 #include "proto/base/array.h"
@@ -12,14 +13,46 @@
 namespace chiaro {
 namespace {
 
-std::unique_ptr<aiScene> load(std::string_view bytes, const char* extension) {
+// Assimp skips what it cannot read, and says so only to its log.
+class ErrorLog : public Assimp::LogStream {
+ public:
+  explicit ErrorLog(std::vector<std::string>& lines) : lines_(lines) {
+    Assimp::DefaultLogger::create("", Assimp::Logger::NORMAL, 0);
+    Assimp::DefaultLogger::get()->attachStream(this, Assimp::Logger::Err);
+  }
+  ErrorLog(const ErrorLog&) = delete;
+  ErrorLog& operator=(const ErrorLog&) = delete;
+  ~ErrorLog() override {
+    Assimp::DefaultLogger::get()->detachStream(this, Assimp::Logger::Err);
+    Assimp::DefaultLogger::kill();
+  }
+
+  void write(const char* message) override {
+    // It starts with the severity and the thread.
+    const std::string_view line = message;
+    if (line.find("no material assigned") != std::string_view::npos) return;
+    lines_.push_back(one_line(trimmed(line.substr(line.find(':') + 1))));
+  }
+
+ private:
+  std::vector<std::string>& lines_;
+};
+
+AssimpFile load(std::string_view bytes, const char* extension) {
+  AssimpFile file;
+  ErrorLog log(file.complaints);
   Assimp::Importer importer;
   importer.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
-  importer.SetPropertyBool(AI_CONFIG_IMPORT_COLLADA_USE_COLLADA_NAMES, false);
   if (importer.ReadFileFromMemory(bytes.data(), bytes.size(), 0, extension) == nullptr) {
     reject("the file is damaged: {}", one_line(importer.GetErrorString()));
   }
-  return std::unique_ptr<aiScene>(importer.GetOrphanedScene());
+  file.scene.reset(importer.GetOrphanedScene());
+  for (const std::string& complaint : file.complaints) {
+    const bool is_unreadable =
+        complaint.starts_with("FBX-Parser") || complaint.find("out of range") != std::string::npos;
+    if (is_unreadable) reject("the file is damaged: {}", complaint);
+  }
+  return file;
 }
 
 // Each top-level record starts with the offset of its end, and a zero ends the list.
@@ -81,7 +114,8 @@ AssimpFile load_fbx(std::string bytes) {
     bytes = decode_text(bytes);
     check_text_fbx(bytes);
   }
-  AssimpFile file{.scene = load(bytes, "fbx"), .is_fbx = true};
+  AssimpFile file = load(bytes, "fbx");
+  file.is_fbx = true;
   file.to_world = fbx_to_world(*file.scene);
   return file;
 }
@@ -92,8 +126,15 @@ AssimpFile load_collada(std::string_view bytes) {
   const size_t root = text.find("<COLLADA");
   if (root == std::string::npos) reject("this is not a Collada file");
   if (text.rfind("</COLLADA") == std::string::npos) reject("the file is cut short");
+  // Assimp paints faces that have no material with the one whose id sorts first.
+  text.insert(text.rfind("</COLLADA"),
+              R"(<library_effects><effect id="!effect"/></library_effects><library_materials>)"
+              R"(<material id="!" name=")" AI_DEFAULT_MATERIAL_NAME
+              R"("><instance_effect url="#!effect"/></material></library_materials>)");
   // Assimp applies Collada's unit and up axis itself.
-  return {load(text.erase(0, root), "dae")};
+  AssimpFile file = load(text.erase(0, root), "dae");
+  file.has_one_animation = text.find("<animation_clip") == std::string::npos;
+  return file;
 }
 
 }  // namespace chiaro

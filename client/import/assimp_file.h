@@ -6,6 +6,7 @@
 #include <glm/gtc/type_ptr.hpp>
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace chiaro {
 
@@ -14,6 +15,10 @@ struct AssimpFile {
   // From the scene's root to metres with y up.
   glm::dmat4 to_world{1};
   bool is_fbx = false;
+  // A Collada file without clips has one animation, which Assimp gives in pieces.
+  bool has_one_animation = false;
+  // What Assimp skipped.
+  std::vector<std::string> complaints;
 };
 
 AssimpFile load_fbx(std::string bytes);

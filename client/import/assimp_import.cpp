@@ -13,10 +13,11 @@ namespace {
 using Channel = pb::Model::Channel;
 
 // Assimp gives each FBX pivot a node, named like "arm_$AssimpFbx$_RotationPivot".
+constexpr std::string_view pivot_mark = "_$AssimpFbx$_";
+
 std::string readable_name(std::string name) {
-  constexpr std::string_view mark = "_$AssimpFbx$_";
-  const size_t at = name.find(mark);
-  return at == std::string::npos ? name : name.replace(at, mark.size(), " ");
+  const size_t at = name.find(pivot_mark);
+  return at == std::string::npos ? name : name.replace(at, pivot_mark.size(), " ");
 }
 
 glm::dmat4 looking(const aiVector3D& from, const aiVector3D& forward, const aiVector3D& up) {
@@ -37,28 +38,50 @@ class AssimpImporter {
         materials_(file_, builder) {}
 
   void run() {
+    for (const std::string& complaint : file_.complaints) builder_.warn(complaint);
     if (scene_.mRootNode != nullptr) place_nodes();
     for (const auto& [node, index] : placed_) show_meshes(*node, index);
-    for (const aiAnimation* animation : std::span(scene_.mAnimations, scene_.mNumAnimations)) {
-      add_animation(*animation);
+    pb::Model::Animation animation;
+    for (const aiAnimation* stated : std::span(scene_.mAnimations, scene_.mNumAnimations)) {
+      add_channels(*stated, animation);
+      if (file_.has_one_animation) continue;
+      builder_.add_animation(std::exchange(animation, {}), stated->mName.C_Str());
     }
+    builder_.add_animation(std::move(animation), "");
     builder_.check();
     add_stage(stage(), builder_);
   }
 
  private:
+  // Keys that Assimp puts on a node itself hold its whole pose, joint orientation included. That
+  // node's pivots must be folded into it, or they would act twice.
   void place_nodes() {
-    std::vector<std::pair<const aiNode*, NodeIndex>> pending{{scene_.mRootNode, std::nullopt}};
+    std::set<std::string> keyed;
+    for (const aiAnimation* animation : std::span(scene_.mAnimations, scene_.mNumAnimations)) {
+      for (const aiNodeAnim* keys : std::span(animation->mChannels, animation->mNumChannels)) {
+        keyed.insert(keys->mNodeName.C_Str());
+      }
+    }
+    std::vector<std::tuple<const aiNode*, NodeIndex, glm::dmat4>> pending{
+        {scene_.mRootNode, std::nullopt, file_.to_world}};
     while (!pending.empty()) {
-      const auto [node, parent] = pending.back();
+      auto [node, parent, matrix] = pending.back();
       pending.pop_back();
-      const glm::dmat4 matrix = matrix_of(node->mTransformation);
-      const uint32_t index = builder_.add_node(readable_name(node->mName.C_Str()), parent,
-                                               parent ? matrix : file_.to_world * matrix);
-      placed_.emplace_back(node, index);
-      by_name_.try_emplace(node->mName.C_Str(), index);
+      matrix = matrix * matrix_of(node->mTransformation);
+      const std::string name = node->mName.C_Str();
+      const size_t mark = name.find(pivot_mark);
+      if (mark == std::string::npos || !keyed.contains(name.substr(0, mark))) {
+        parent =
+            builder_.add_node(readable_name(name), parent, std::exchange(matrix, glm::dmat4(1)));
+        placed_.emplace_back(node, *parent);
+        by_name_.try_emplace(name, *parent);
+      } else if (name.ends_with("_PostRotation")) {
+        // FBX applies its inverse, as this node does; Assimp's keys apply it as it stands.
+        const glm::dquat inverse = glm::quat_cast(matrix_of(node->mTransformation));
+        key_corrections_[name.substr(0, mark)] = inverse * inverse;
+      }
       for (unsigned i = node->mNumChildren; i > 0; --i) {
-        pending.emplace_back(node->mChildren[i - 1], index);
+        pending.emplace_back(node->mChildren[i - 1], parent, matrix);
       }
     }
   }
@@ -123,7 +146,11 @@ class AssimpImporter {
       builder_.node(index).set_skin(builder_.model().skins_size());
       *builder_.model().add_skins() = std::move(skin);
     }
-    for (int i = 0; i < use->morph_targets; ++i) builder_.node(index).add_morph_weights(0);
+    // From FBX, Assimp gives 1 whatever the weight.
+    const bool has_weights = !file_.is_fbx && parts[0]->mNumAnimMeshes == 0U + use->morph_targets;
+    for (int i = 0; i < use->morph_targets; ++i) {
+      builder_.node(index).add_morph_weights(has_weights ? parts[0]->mAnimMeshes[i]->mWeight : 0);
+    }
   }
 
   template <typename Key, typename Store>
@@ -140,19 +167,25 @@ class AssimpImporter {
     }
   }
 
-  void add_animation(const aiAnimation& stated) {
+  void add_channels(const aiAnimation& stated, pb::Model::Animation& animation) {
     const double rate = stated.mTicksPerSecond > 0 ? stated.mTicksPerSecond : 25;
     const auto store_vector = [](const aiVectorKey& key, auto& values) {
       for (const float number : {key.mValue.x, key.mValue.y, key.mValue.z}) values.Add(number);
     };
-    const auto store_rotation = [](const aiQuatKey& key, auto& values) {
-      const aiQuaternion& turn = key.mValue;
+    glm::quat correction(1, 0, 0, 0);
+    const auto store_rotation = [&correction](const aiQuatKey& key, auto& values) {
+      const glm::quat turn =
+          glm::quat(key.mValue.w, key.mValue.x, key.mValue.y, key.mValue.z) * correction;
       for (const float number : {turn.x, turn.y, turn.z, turn.w}) values.Add(number);
     };
-    pb::Model::Animation animation;
     for (const aiNodeAnim* keys : std::span(stated.mChannels, stated.mNumChannels)) {
       const NodeIndex node = node_named(keys->mNodeName.C_Str());
-      if (!node) continue;
+      if (!node) {
+        const std::string name = readable_name(keys->mNodeName.C_Str());
+        builder_.warn("not played: the animation of " + in_quotes(name));
+        continue;
+      }
+      correction = key_corrections_.try_emplace(keys->mNodeName.C_Str(), 1, 0, 0, 0).first->second;
       add_channel(animation, *node, Channel::PROPERTY_TRANSLATION,
                   std::span(keys->mPositionKeys, keys->mNumPositionKeys), rate, store_vector);
       add_channel(animation, *node, Channel::PROPERTY_ROTATION,
@@ -164,7 +197,6 @@ class AssimpImporter {
          std::span(stated.mMorphMeshChannels, stated.mNumMorphMeshChannels)) {
       add_morph_channel(*keys, rate, animation);
     }
-    builder_.add_animation(std::move(animation), stated.mName.C_Str());
   }
 
   void add_morph_channel(const aiMeshMorphAnim& keys, double rate,
@@ -214,14 +246,18 @@ class AssimpImporter {
       if (light->mType != aiLightSource_SPOT) continue;
       staged.inner_angle = light->mAngleInnerCone / 2;
       staged.outer_angle = light->mAngleOuterCone / 2;
+      if (file_.is_fbx) continue;
+      // Collada has one cone. Assimp calls it the inner, and guesses an outer.
+      staged.outer_angle = staged.inner_angle;
+      staged.inner_angle *= 1 - pb::Light::Spot().softness();
     }
     return stage;
   }
 
   StagedCamera staged_camera(const aiCamera& camera, uint32_t node) const {
-    // An FBX camera looks down its node's x; what Assimp gives for it is already in world space.
+    // An FBX camera looks down its node's x.
     StagedCamera staged{{node, file_.is_fbx ? looking({}, {1, 0, 0}, {0, 1, 0}) : glm::dmat4(1)}};
-    const double half_width = std::tan(camera.mHorizontalFOV / (file_.is_fbx ? 1 : 2));
+    const double half_width = std::tan(camera.mHorizontalFOV / 2);
     const double aspect = camera.mAspect > 0 ? camera.mAspect : 1;
     staged.lens.set_fov(glm::degrees(2 * std::atan(half_width / aspect)));
     return staged;
@@ -233,6 +269,7 @@ class AssimpImporter {
   AssimpMaterials materials_;
   std::vector<std::pair<const aiNode*, uint32_t>> placed_;
   std::map<std::string, uint32_t> by_name_;
+  std::map<std::string, glm::dquat> key_corrections_;
   std::map<std::vector<const aiMesh*>, std::optional<MeshUse>> rigid_meshes_;
 };
 

@@ -1,6 +1,7 @@
 // An angle alone cannot find creases: a scan has many edges that bend more than a machined part's
-// chamfer. So bent edges are joined into networks, and a network counts only if it stands out from
-// the surface on either side, over enough edges that noise cannot explain it.
+// chamfer. What marks a crease is that it bends far more than the surface on either side. A shell
+// whose bent edges do so on the whole is machined, and keeps them. Any other is organic, and keeps
+// only a clean sharp loop, such as the rim of a bust's cut base.
 #include "client/import/creases.h"
 
 #include <algorithm>
@@ -16,14 +17,36 @@ namespace {
 
 // Angles are degrees between the normals of an edge's two triangles.
 constexpr float bent_angle = 32;
-// Sharper than this, the mean of the two normals says nothing about either side.
-constexpr float fold_angle = 150;
+constexpr float sharp_angle = 55;
+// The border of a sheet with a front and a back, whose normals cancel.
+constexpr float fold_angle = 175;
 // A crease that fades out is followed down to this.
 constexpr float faint_angle = 8;
-// How many times more than its flanks a long crease bends.
-constexpr double contrast = 4;
-// A network of this many edges needs twice the contrast of a long one.
-constexpr double short_network = 12;
+// How many times more than their flanks edges bend.
+constexpr double faint_contrast = 4;
+constexpr double clear_contrast = 8;
+constexpr double certain_contrast = 16;
+
+// Sums over the edges of a shell, or of a connected network of bent edges.
+struct Tally {
+  double bent_edges = 0;
+  double half_bent_edges = 0;
+  double points = 0;
+  double bend = 0;
+  double flank_bend = 0;
+
+  bool stands_out(double contrast) const { return bend > contrast * flank_bend; }
+  bool is_sharp() const { return bend > sharp_angle * bent_edges; }
+  // On a smooth surface, edges grow fewer as their bend grows.
+  bool is_machined() const {
+    if (bent_edges >= half_bent_edges) return stands_out(clear_contrast);
+    return is_sharp() && stands_out(certain_contrast);
+  }
+  bool is_sharp_loop() const {
+    constexpr double shortest = 8;
+    return bent_edges >= std::max(points, shortest) && is_sharp() && stands_out(clear_contrast);
+  }
+};
 
 // Lists the corners at each point.
 class Fans {
@@ -65,12 +88,6 @@ class CreaseFinder {
   }
 
  private:
-  struct Network {
-    double edges = 0;
-    double bend = 0;
-    double flank_bend = 0;
-  };
-
   uint32_t start(uint32_t edge) const { return surface_.points[edge]; }
   uint32_t end(uint32_t edge) const { return surface_.points[next_corner(edge)]; }
   bool has_area(uint32_t edge) const { return surface_.normals[edge / 3] != glm::vec3(0); }
@@ -126,25 +143,43 @@ class CreaseFinder {
   }
 
   std::vector<uint32_t> mark_networks() {
+    const size_t points = surface_.positions.size() / 3;
+    DisjointSets shell_of(points);
+    DisjointSets network_of(points);
     std::vector<uint32_t> bent;
-    DisjointSets sets(surface_.positions.size() / 3);
     for (uint32_t edge = 0; edge < twins_.size(); ++edge) {
-      if (angles_[edge] < bent_angle || twins_[edge] < edge) continue;
+      if (twins_[edge] < edge) continue;
+      shell_of.join(start(edge), end(edge));
+      if (angles_[edge] < bent_angle) continue;
       bent.push_back(edge);
-      sets.join(start(edge), end(edge));
+      network_of.join(start(edge), end(edge));
     }
-    std::unordered_map<uint32_t, Network> networks;
+    std::unordered_map<uint32_t, Tally> shells;
+    std::unordered_map<uint32_t, Tally> networks;
+    for (uint32_t edge = 0; edge < twins_.size(); ++edge) {
+      if (twins_[edge] < edge || angles_[edge] < bent_angle / 2) continue;
+      if (angles_[edge] < bent_angle) ++shells[shell_of.find(start(edge))].half_bent_edges;
+    }
+    std::vector<bool> counted(points);
     for (const uint32_t edge : bent) {
-      Network& network = networks[sets.find(start(edge))];
-      ++network.edges;
-      network.bend += angles_[edge];
-      network.flank_bend += flank_bend(edge, bent_angle);
+      Tally& network = networks[network_of.find(start(edge))];
+      for (Tally* tally : {&shells[shell_of.find(start(edge))], &network}) {
+        ++tally->bent_edges;
+        tally->bend += angles_[edge];
+        tally->flank_bend += flank_bend(edge, bent_angle);
+      }
+      for (const uint32_t point : {start(edge), end(edge)}) {
+        if (!counted[point]) ++network.points;
+        counted[point] = true;
+      }
     }
     std::vector<uint32_t> marked;
     for (const uint32_t edge : bent) {
-      const Network& network = networks[sets.find(start(edge))];
-      const double needed = contrast * (1 + short_network / network.edges);
-      if (network.bend > needed * network.flank_bend) mark(edge, marked);
+      const Tally& network = networks[network_of.find(start(edge))];
+      const bool is_machined = shells[shell_of.find(start(edge))].is_machined();
+      if (is_machined ? network.stands_out(faint_contrast) : network.is_sharp_loop()) {
+        mark(edge, marked);
+      }
     }
     return marked;
   }
@@ -161,7 +196,8 @@ class CreaseFinder {
       for (const uint32_t onward : fan) {
         if (creased_[onward] || angles_[onward] < faint_angle) continue;
         if (glm::dot(direction(edge), direction(onward)) < straight) continue;
-        if (angles_[onward] > contrast * flank_bend(onward, fold_angle)) mark(onward, pending);
+        if (angles_[onward] > faint_contrast * flank_bend(onward, fold_angle))
+          mark(onward, pending);
       }
     }
   }

@@ -197,12 +197,15 @@ class ObjReader {
 
   void fill_streams(PlainPart& part, const std::vector<Corner>& vertices) {
     std::vector<glm::dvec3> points;
+    std::vector<uint32_t> file_indices;
     for (const Corner& vertex : vertices) {
+      file_indices.push_back(vertex.point);
       points.push_back(points_[vertex.point]);
       latest_[vertex.point] = none;
       used_[vertex.point] = true;
     }
     set_positions(part, points);
+    set_file_indices(part.geometry, file_indices);
     const auto fill = [&](Stream kind, const auto& is_given, const auto& value, auto neutral) {
       if (std::ranges::none_of(vertices, is_given)) return;
       std::vector<float>& numbers = part.geometry.stream(kind);

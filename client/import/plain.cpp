@@ -1,5 +1,6 @@
 #include "client/import/plain.h"
 
+#include <algorithm>
 #include <glm/common.hpp>
 #include <glm/geometric.hpp>
 #include <glm/gtc/color_space.hpp>
@@ -19,6 +20,12 @@ void set_positions(PlainPart& part, std::span<const glm::dvec3> points) {
   std::vector<float>& positions = part.geometry.stream(Stream::positions);
   positions.reserve(points.size() * 3);
   for (const glm::dvec3& point : points) push_vector(positions, point - part.origin);
+}
+
+void set_file_indices(Geometry& geometry, std::span<const uint32_t> indices) {
+  constexpr uint32_t exact_in_a_float = 1 << 24;
+  if (indices.empty() || std::ranges::max(indices) > exact_in_a_float) return;
+  geometry.streams[{Stream::attribute, 0, "file_index"}].assign(indices.begin(), indices.end());
 }
 
 glm::vec4 linear_color(const glm::dvec4& encoded) { return glm::convertSRGBToLinear(encoded); }

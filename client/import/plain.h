@@ -35,6 +35,10 @@ PlainModel read_stl(std::string_view bytes);
 // an origin of their own, since floats would lose their detail.
 void set_positions(PlainPart& part, std::span<const glm::dvec3> points);
 
+// Records each vertex's number in the file, by which a vertex cache's frames find it however their
+// polygons were cut and their vertices split.
+void set_file_indices(Geometry& geometry, std::span<const uint32_t> indices);
+
 // From sRGB with straight alpha, 0 to 1.
 glm::vec4 linear_color(const glm::dvec4& encoded);
 

@@ -91,6 +91,9 @@ std::vector<glm::dvec3> read_vertices(const PlyElement& element, PlainPart& part
       values.push_back(std::abs(value) < 1e12 ? static_cast<float>(value) : 0);
     }
   }
+  std::vector<uint32_t> file_indices(points.size());
+  std::iota(file_indices.begin(), file_indices.end(), 0);
+  set_file_indices(geometry, file_indices);
   return points;
 }
 

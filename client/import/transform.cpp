@@ -21,7 +21,7 @@ glm::dmat3 straighten(glm::dmat3& axes, double tolerance) {
     const double skew = glm::dot(axes[a], axes[b]);
     if (std::abs(skew) <= tolerance * glm::length(axes[a]) * glm::length(axes[b])) continue;
     const double angle =
-        std::atan2(2 * skew, glm::dot(axes[a], axes[a]) - glm::dot(axes[b], axes[b])) / 2;
+        std::atan(2 * skew / (glm::dot(axes[a], axes[a]) - glm::dot(axes[b], axes[b]))) / 2;
     glm::dmat3 turn(1);
     turn[a][a] = turn[b][b] = std::cos(angle);
     turn[a][b] = std::sin(angle);
