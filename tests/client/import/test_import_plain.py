@@ -123,7 +123,8 @@ def test_obj_cut_among_its_faces(write):
 def test_binary_ply_whose_data_starts_with_a_line_feed(write):
     (first,) = struct.unpack("<f", b"\n\0\x80\x3f")
     points = [[first, 0, 0], *SQUARE[2:]]
-    assert gap(Imported(write("a.ply", binary_ply(points, [[0, 1, 2]]))).mesh.positions, points) == 0
+    mesh = Imported(write("a.ply", binary_ply(points, [[0, 1, 2]]))).mesh
+    assert gap(mesh.positions, points) == 0
 
 
 def test_ply_properties(write):
