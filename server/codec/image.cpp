@@ -43,10 +43,12 @@ Image decode_png(std::string_view bytes) {
     reject("the PNG file is damaged: it is too short for {}x{} pixels", header.width,
            header.height);
   }
+  if (bytes.rfind("IEND\xae\x42\x60\x82") == std::string_view::npos) {
+    reject("the PNG file is damaged: it stops short of its end");
+  }
   Image image = blank_image(header.width, header.height);
   check(spng_decode_image(png.get(), image.pixels.data(), image.pixels.size(), SPNG_FMT_RGBA8,
                           SPNG_DECODE_TRNS));
-  check(spng_decode_chunks(png.get()));
   return image;
 }
 
