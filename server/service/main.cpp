@@ -147,9 +147,10 @@ int main(int argc, char** argv) {
     const chiaro::FileHandle signals = chiaro::catch_stop_signals();
     chiaro::start_logging(options.log_level);
     chiaro::serve(options, signals);
-    return 0;
   } catch (const std::exception&) {
     std::fprintf(stderr, "chiarod: %s\n", chiaro::current_error().what());
-    return 1;
+    std::_Exit(1);
   }
+  // gRPC's threads still run, and may use what static destructors would take away.
+  std::_Exit(0);
 }

@@ -36,6 +36,7 @@ pb::EditSceneResponse store_edit(Daemon& daemon, const pb::EditSceneRequest& req
     if (before == nullptr && (request.edits().empty() || !request.edits(0).has_replace())) {
       fail_for_missing_scene(request.scene());
     }
+    warnings.clear();
     Draft draft(before);
     for (const pb::Edit& edit : request.edits()) draft.edit(edit, warnings);
     return draft.finish(daemon.library);

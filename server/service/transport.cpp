@@ -310,6 +310,8 @@ Transport::Transport(const Address& address, const Access& access,
                      std::map<std::string, Method> methods)
     : state_(new State{address, access, std::move(methods)}) {
   demote_library_logs();
+  // Never undone: after a write that once blocked, gRPC takes ten seconds to end its threads.
+  grpc_init();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
