@@ -6,6 +6,7 @@
 #include "proto/base/text.h"
 #include "proto/schema/changes.h"
 #include "proto/schema/references.h"
+#include "server/store/excerpt.h"
 
 namespace chiaro {
 
@@ -13,6 +14,10 @@ struct SceneStore::Slot {
   std::string name;
   // Held throughout an edit, so that edits of one scene take turns.
   std::mutex editing;
+  // During a drag: the document before this one, and what it lacks. Once its last reader has gone,
+  // bringing it up to date is much cheaper than a copy.
+  std::shared_ptr<const pb::Scene> spare;
+  pb::ChangeList since_spare;
 
   // Held briefly, so that readers never wait for an edit. Writing what follows takes both locks.
   std::mutex mutex;
@@ -25,6 +30,23 @@ struct SceneStore::Slot {
     if (!record.document) fail_for_missing_scene(name);
     return {record.document, record.revision};
   }
+
+  pb::Scene take_copy() {
+    const auto old = std::exchange(spare, nullptr);
+    if (old.use_count() != 1) return *record.document;
+    std::atomic_thread_fence(std::memory_order_acquire);
+    pb::Scene scene = std::move(*std::const_pointer_cast<pb::Scene>(old));
+    apply_changes(scene, since_spare);
+    return scene;
+  }
+};
+
+// A scene that is ready to be committed.
+struct SceneStore::Next {
+  pb::Scene scene;
+  pb::ChangeList changes;
+  // The changes lead to it exactly.
+  bool can_log = false;
 };
 
 namespace {
@@ -181,7 +203,34 @@ std::optional<uint64_t> SceneStore::recall(const Slot& slot, const User& user,
   return tables_.recall_request(slot.record.id, user, request);
 }
 
+SceneStore::Next SceneStore::next_after(const pb::Scene* before, pb::Scene scene) {
+  Next next{std::move(scene)};
+  if (before == nullptr) return next;
+  next.changes = changes_between(*before, next.scene);
+  next.can_log = replays_exactly(*before, next.changes, next.scene);
+  return next;
+}
+
+std::optional<SceneStore::Next> SceneStore::revise_excerpt(Slot& slot,
+                                                           const pb::EditSceneRequest& request,
+                                                           const Revise& revise) {
+  if (!slot.record.document) return std::nullopt;
+  try {
+    const std::optional<pb::Scene> excerpt = excerpt_for(*slot.record.document, request);
+    if (!excerpt) return std::nullopt;
+    Next next = next_after(&*excerpt, revise(&*excerpt));
+    if (!next.can_log || !holds_for_whole_scene(next.changes)) return std::nullopt;
+    next.scene = slot.take_copy();
+    apply_changes(next.scene, next.changes);
+    return next;
+  } catch (const Error&) {
+    // Only the whole scene can say what is wrong.
+    return std::nullopt;
+  }
+}
+
 void SceneStore::write(Slot& slot, const std::function<void(SceneRecord&)>& work) {
+  slot.spare.reset();
   SceneRecord record = slot.record;
   {
     const std::lock_guard lock(database_mutex_);
@@ -200,19 +249,18 @@ void SceneStore::write(Slot& slot, const std::function<void(SceneRecord&)>& work
   for (const auto& listener : slot.listeners) listener();
 }
 
-void SceneStore::commit(Slot& slot, pb::Scene scene, const User& user, const std::string& request,
+void SceneStore::commit(Slot& slot, Next& next, const User& user, const std::string& request,
                         const std::function<void(const pb::ChangeList&)>& update_history) {
   const pb::Scene* before = slot.record.document.get();
-  const pb::ChangeList changes = before ? changes_between(*before, scene) : pb::ChangeList();
-  const std::string bytes = before ? changes.SerializeAsString() : scene.SerializeAsString();
-  const bool can_log = before != nullptr && replays_exactly(*before, changes, scene);
-  const auto hold = hold_blobs(blobs_, bytes, scene);
+  const pb::ChangeList& changes = next.changes;
+  const std::string bytes = before ? changes.SerializeAsString() : next.scene.SerializeAsString();
+  const auto hold = hold_blobs(blobs_, bytes, next.scene);
   quota_.check_room(bytes.size());
   write(slot, [&](SceneRecord& record) {
     if (before != nullptr) update_history(changes);
     if (before == nullptr || !changes.changes().empty()) {
-      record.document = std::make_shared<const pb::Scene>(std::move(scene));
-      can_log ? tables_.append(record, bytes, user) : tables_.restart(record, slot.name);
+      record.document = std::make_shared<pb::Scene>(std::move(next.scene));
+      next.can_log ? tables_.append(record, bytes, user) : tables_.restart(record, slot.name);
     }
     tables_.note_request(record, user, request);
   });
@@ -235,11 +283,18 @@ uint64_t SceneStore::edit(const pb::EditSceneRequest& request, const User& user,
            record.revision, expected);
     }
   }
-  commit(*slot, revise(record.document.get()), user, request.request_id(),
-         [&](const pb::ChangeList& changes) {
-           if (changes.changes().empty()) return;
-           UndoStacks(database_, record.id, user.id).record(changes, request.gesture());
-         });
+  const auto before = record.document;
+  std::optional<Next> next = revise_excerpt(*slot, request, revise);
+  const bool is_small = next.has_value();
+  if (!next) next = next_after(before.get(), revise(before.get()));
+  commit(*slot, *next, user, request.request_id(), [&](const pb::ChangeList& changes) {
+    if (changes.changes().empty()) return;
+    UndoStacks(database_, record.id, user.id).record(changes, request.gesture());
+  });
+  if (is_small) {
+    slot->spare = before;
+    slot->since_spare = std::move(next->changes);
+  }
   return record.revision;
 }
 
@@ -268,7 +323,8 @@ uint64_t SceneStore::take_step(const pb::HistoryRequest& request, const User& us
                   error.path());
     }
   }
-  commit(*slot, std::move(scene), user, request.request_id(), [&](const pb::ChangeList& changes) {
+  Next next = next_after(before.get(), std::move(scene));
+  commit(*slot, next, user, request.request_id(), [&](const pb::ChangeList& changes) {
     stacks.pop(stack);
     if (!request.skip()) stacks.push(stack == Stack::undo ? Stack::redo : Stack::undo, changes);
   });
@@ -280,7 +336,8 @@ uint64_t SceneStore::copy(const std::string& name, const std::string& new_name) 
   const auto slot = find_slot(new_name);
   const std::lock_guard lock(slot->editing);
   if (slot->record.document) fail(Code::exists, "scene {} exists already", in_quotes(new_name));
-  commit(*slot, *source.document, {}, {}, {});
+  Next next{*source.document};
+  commit(*slot, next, {}, {}, {});
   return slot->record.revision;
 }
 

@@ -48,6 +48,7 @@ class SceneStore {
   };
 
   // Gives the settled scene that follows `before`, which is null if the scene does not exist.
+  // It may be tried on an excerpt first.
   using Revise = std::function<pb::Scene(const pb::Scene* before)>;
   // Checks a scene that a step of history led to.
   using Settle = std::function<void(pb::Scene& scene, const pb::Scene& before)>;
@@ -69,10 +70,15 @@ class SceneStore {
   Digests blobs_in_use();
 
  private:
+  struct Next;
+
+  static Next next_after(const pb::Scene* before, pb::Scene scene);
   std::shared_ptr<Slot> find_slot(const std::string& name);
   std::optional<uint64_t> recall(const Slot& slot, const User& user, const std::string& request);
   // The caller holds the slot's `editing` lock for these.
-  void commit(Slot& slot, pb::Scene scene, const User& user, const std::string& request,
+  static std::optional<Next> revise_excerpt(Slot& slot, const pb::EditSceneRequest& request,
+                                            const Revise& revise);
+  void commit(Slot& slot, Next& next, const User& user, const std::string& request,
               const std::function<void(const pb::ChangeList&)>& update_history);
   void write(Slot& slot, const std::function<void(SceneRecord&)>& work);
 
