@@ -35,7 +35,8 @@ void LinkGauge::received(uint64_t number, Clock::time_point now) {
   // On a distant link a small frame takes as long as a large one, and would make it look slow.
   const bool is_telling = probes_.empty() || latency_below(flight.bytes) ||
                           flight.bytes > probes_.back().bytes / 4 ||
-                          flight.gap > 2 * probes_.back().seconds;
+                          flight.gap > 2 * probes_.back().seconds ||
+                          bytes_per_second(flight) > bytes_per_second(probes_.back());
   if (!is_telling) return;
   probes_.push_back(flight);
   if (probes_.size() > 2) probes_.pop_front();
