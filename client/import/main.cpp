@@ -1,5 +1,6 @@
 // `chiaro-import FILE` writes an `ImportResult` to standard output. It is a process of its own so
 // that a damaged file which crashes or hangs a parser costs its caller only an error message.
+#include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -128,6 +129,9 @@ int main(int argc, char** argv) {
         argc == 2 ? stdout : stderr);
     return argc == 2 ? 0 : 2;
   }
+  // Reusing freed arrays is much cheaper than having the kernel clear fresh pages for each.
+  ::mallopt(M_MMAP_MAX, 0);
+  ::mallopt(M_TRIM_THRESHOLD, -1);
   const chiaro::pb::ImportResult result = chiaro::answer_for(argv[1]);
   // From here on a second answer would corrupt the first.
   chiaro::handle_fatal_signals(SIG_DFL);
