@@ -30,7 +30,9 @@ class ErrorLog : public Assimp::LogStream {
   void write(const char* message) override {
     // It starts with the severity and the thread.
     const std::string_view line = message;
-    if (line.find("no material assigned") != std::string_view::npos) return;
+    for (const char* harmless : {"no material assigned", "tangent layer", "binormal layer"}) {
+      if (line.find(harmless) != std::string_view::npos) return;
+    }
     lines_.push_back(one_line(trimmed(line.substr(line.find(':') + 1))));
   }
 
@@ -123,16 +125,22 @@ AssimpFile load_fbx(std::string bytes) {
 AssimpFile load_collada(std::string_view bytes) {
   std::string text = decode_text(bytes);
   // Starting at the root drops the declared encoding, which no longer holds.
-  const size_t root = text.find("<COLLADA");
-  if (root == std::string::npos) reject("this is not a Collada file");
+  text.erase(0, text.find("<COLLADA"));
+  if (text.empty()) reject("this is not a Collada file");
   if (text.rfind("</COLLADA") == std::string::npos) reject("the file is cut short");
+  // Assimp fails on a space between a tag and a number.
+  text.erase(std::unique(text.begin(), text.end(),
+                         [](char kept, char next) {
+                           return kept == '>' && (next == ' ' || next == '\t' || next == '\n');
+                         }),
+             text.end());
   // Assimp paints faces that have no material with the one whose id sorts first.
   text.insert(text.rfind("</COLLADA"),
               R"(<library_effects><effect id="!effect"/></library_effects><library_materials>)"
               R"(<material id="!" name=")" AI_DEFAULT_MATERIAL_NAME
               R"("><instance_effect url="#!effect"/></material></library_materials>)");
   // Assimp applies Collada's unit and up axis itself.
-  AssimpFile file = load(text.erase(0, root), "dae");
+  AssimpFile file = load(text, "dae");
   file.has_one_animation = text.find("<animation_clip") == std::string::npos;
   return file;
 }

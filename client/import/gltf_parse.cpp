@@ -140,7 +140,8 @@ void keep_pointer_channels(Document& document) {
 
 }  // namespace
 
-GltfFile::GltfFile(std::string bytes, std::filesystem::path folder) : folder_(std::move(folder)) {
+GltfFile::GltfFile(std::string bytes, std::filesystem::path folder) try
+    : folder_(std::move(folder)) {
   const bool is_container = bytes.starts_with("glTF");
   Document document = parse_json(decode_text(is_container ? split_container(bytes) : bytes));
   if (!document["asset"].contains("version")) reject("this is not a glTF file");
@@ -173,6 +174,8 @@ GltfFile::GltfFile(std::string bytes, std::filesystem::path folder) : folder_(st
     image.uri = stated.value("uri", "");
     image.bufferView = stated.value("bufferView", -1);
   }
+} catch (const Document::type_error&) {
+  reject("the glTF is malformed: a value has the wrong type");
 }
 
 }  // namespace chiaro

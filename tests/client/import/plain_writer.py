@@ -64,9 +64,12 @@ def collada(points, faces, asset=""):
     return f"""<?xml version="1.0" encoding="utf-8"?>
 <COLLADA xmlns="http://www.collada.org/2005/11/COLLADASchema" version="1.4.1">
 <asset>{asset}</asset>
+<library_lights><light id="unused"><technique_common>
+ <point><color> 1 1 1 </color></point>
+</technique_common></light></library_lights>
 <library_geometries><geometry id="shape"><mesh>
  <source id="points">
-  <float_array id="numbers" count="{3 * len(points)}">{words(points)}</float_array>
+  <float_array id="numbers" count="{3 * len(points)}"> {words(points)}</float_array>
   <technique_common><accessor source="#numbers" count="{len(points)}" stride="3">
    <param name="X" type="float"/><param name="Y" type="float"/><param name="Z" type="float"/>
   </accessor></technique_common>

@@ -233,6 +233,7 @@ def test_external_buffer(gltf, write):
     ("meshes.0.primitives.0.attributes.NORMAL", "0", "whole number"),
     ("meshes.0.primitives.0.material", 0, "material index 0"),
     ("meshes.0.primitives.0.mode", 1, "no triangles (not drawn: lines)"),
+    ("meshes.0.primitives", [1], "wrong type"),
     ("nodes.0.mesh", 1, "mesh index 1"),
     ("nodes.0.children", [3], "node index 3"),
     ("nodes.0.children", [0], "its own ancestor"),
