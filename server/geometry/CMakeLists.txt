@@ -1,0 +1,1 @@
+chiaro_library(chiaro_geometry . chiaro_base)

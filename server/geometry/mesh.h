@@ -1,0 +1,115 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "server/geometry/box.h"
+#include "server/geometry/lazy.h"
+#include "server/geometry/weld.h"
+
+namespace chiaro {
+
+struct Vertices {
+  std::vector<glm::vec3> positions;
+  // May be empty.
+  std::vector<glm::vec3> normals;
+  // The same name means the same content.
+  std::string name;
+};
+
+// What stays the same while a mesh deforms. Arrays have one element per vertex, or none.
+struct MeshLayout {
+  struct Section {
+    uint32_t first_triangle = 0;
+    uint32_t triangle_count = 0;
+  };
+  struct MorphTarget {
+    std::vector<glm::vec3> positions;
+    std::vector<glm::vec3> normals;
+  };
+
+  std::vector<glm::uvec3> triangles;
+  std::vector<Section> sections;
+  std::vector<std::vector<glm::vec2>> uvs;
+  std::vector<glm::vec4> colors;
+  std::map<std::string, std::vector<float>> attributes;
+  // The same number of each for every vertex.
+  std::vector<uint16_t> joints;
+  std::vector<float> weights;
+  std::vector<MorphTarget> morph_targets;
+  // Its tangents follow meridians even though it has UVs.
+  bool meridian_tangents = false;
+};
+
+// The plane that fits a section best.
+struct SectionPlane {
+  glm::dvec3 point{0};
+  glm::dvec3 normal{0, 0, 1};
+  // 1 for a flat sheet, 0 for a closed solid.
+  double flatness = 0;
+};
+
+inline constexpr int smoothing_scales = 4;
+using SmoothedNormals = std::array<glm::vec3, smoothing_scales>;
+
+// Immutable, in its own coordinates. What is derived from it is worked out on first use, from any
+// thread, and kept.
+class Mesh {
+ public:
+  // At rest. Missing normals are worked out.
+  Mesh(MeshLayout layout, Vertices vertices, std::vector<glm::vec4> tangents);
+  // Deformed from `rest`. Missing normals are worked out, keeping its creases.
+  Mesh(std::shared_ptr<const Mesh> rest, Vertices vertices, std::vector<glm::vec4> tangents);
+
+  // Never repeats in a process.
+  uint64_t id() const { return id_; }
+  const Mesh& rest() const { return rest_ ? *rest_ : *this; }
+  // Null for a mesh at rest.
+  const std::shared_ptr<const Mesh>& shared_rest() const { return rest_; }
+  const MeshLayout& layout() const { return rest().layout_; }
+  const std::vector<glm::vec3>& positions() const { return vertices_.positions; }
+  const std::vector<glm::vec3>& normals() const { return vertices_.normals; }
+  const std::vector<glm::vec4>& own_tangents() const { return own_tangents_; }
+  const Box& bounds() const { return bounds_; }
+  // Of the triangles in each section.
+  const Box& section_bounds(size_t section) const { return section_bounds_[section]; }
+  // Includes an allowance for what may be derived later.
+  size_t bytes() const;
+
+  const Weld& weld() const;
+  // Its own, or else along a UV set's u. Empty without either.
+  const std::vector<glm::vec4>& tangents(size_t uv_set) const;
+  // Principal curvatures, the larger first. Convex is positive.
+  const std::vector<glm::vec2>& curvatures() const;
+  // The 95th percentile of their size at rest; never 0.
+  double typical_curvature() const;
+  const std::vector<SmoothedNormals>& smoothed_normals() const;
+  const std::vector<SectionPlane>& planes() const;
+  // Its back faces can never be seen from outside.
+  bool is_solid() const;
+
+ private:
+  void finish();
+
+  uint64_t id_ = 0;
+  std::shared_ptr<const Mesh> rest_;
+  MeshLayout layout_;
+  Vertices vertices_;
+  std::vector<glm::vec4> own_tangents_;
+  Box bounds_;
+  std::vector<Box> section_bounds_;
+
+  Lazy<Weld> weld_;
+  Lazy<Weld> smooth_weld_;
+  std::array<Lazy<std::vector<glm::vec4>>, 8> tangents_;
+  Lazy<std::vector<glm::vec2>> curvatures_;
+  Lazy<double> typical_curvature_;
+  Lazy<std::vector<SmoothedNormals>> smoothed_normals_;
+  Lazy<std::vector<SectionPlane>> planes_;
+  Lazy<bool> is_solid_;
+};
+
+}  // namespace chiaro

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <string>
+
+namespace chiaro::gl {
+
+// An OpenGL 4.5 core context with no display, current on the thread that made it.
+class Context {
+ public:
+  // `device` is as in `RendererOptions`. A named device that fails is an error, never a fallback.
+  Context(const std::string& device, bool allow_software);
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
+  ~Context();
+
+  const std::string& renderer() const { return renderer_; }
+  const std::string& version() const { return version_; }
+  bool is_software() const;
+
+  // Errors and undefined behaviour that the driver has reported. Safe to read from any thread.
+  uint64_t error_count() const { return errors_; }
+  // Throws if a GL call has failed since the last check.
+  static void check_errors();
+
+ private:
+  bool try_display(void* display);
+  void close();
+
+  void* display_ = nullptr;
+  void* context_ = nullptr;
+  std::string renderer_;
+  std::string version_;
+  std::atomic<uint64_t> errors_ = 0;
+};
+
+}  // namespace chiaro::gl

@@ -1,0 +1,70 @@
+// What the separable Gaussian filters share. A filter walks outward from a pixel and stops at the
+// first break in depth or object, so nothing beyond one has any weight.
+#include "lib/surface.glsl"
+
+// Narrower Gaussians give a pixel's neighbours too little weight to measure a slope with.
+const float least_sigma = 0.5;
+
+int filter_radius(float sigma) { return int(sigma * 2.4 + 0.5); }
+
+// The weights at 1, 2, 3... pixels, each from the one before.
+struct Gaussian {
+  float weight;
+  float ratio;
+  float decay;
+};
+
+Gaussian gaussian(float sigma) {
+  float first = exp(-0.5 / (sigma * sigma));
+  return Gaussian(1.0, first, first * first);
+}
+
+float next_weight(inout Gaussian bell) {
+  bell.weight *= bell.ratio;
+  bell.ratio *= bell.decay;
+  return bell.weight;
+}
+
+// The step in depth between neighbours that a pixel's own slope can explain.
+float depth_tolerance(uvec4 stored) {
+  float facing = max(abs(unpack_direction(stored.x).z), 0.075);
+  return pixel_size_at(uintBitsToFloat(stored.y)) * 4.0 / facing;
+}
+
+bool are_joined(uvec4 a, uvec4 b, float tolerance) {
+  return b.z != 0u && (a.z ^ b.z) >> part_bits == 0u &&
+         abs(uintBitsToFloat(a.y) - uintBitsToFloat(b.y)) <= tolerance;
+}
+
+// Bit 0: joined to the pixel above. Bit 1: to the one below.
+uint vertical_links(ivec2 pixel, uvec4 stored, float tolerance) {
+  uvec4 above = texelFetch(surface_buffer, ivec2(pixel.x, max(pixel.y - 1, frame.area.y)), 0);
+  uvec4 below = texelFetch(surface_buffer, ivec2(pixel.x, min(pixel.y + 1, frame.area.w - 1)), 0);
+  return uint(pixel.y > frame.area.y && are_joined(stored, above, tolerance)) |
+         uint(pixel.y + 1 < frame.area.w && are_joined(stored, below, tolerance)) << 1;
+}
+
+// A weighted straight-line fit of two values. On a whole window its slope is the Gaussian
+// derivative, and on a cut one it stays unbiased.
+struct Fit {
+  // Sums of w, w x and w x x.
+  vec3 moments;
+  vec2 sum;
+  vec2 moment;
+};
+
+Fit fit_from(vec2 centre) { return Fit(vec3(1, 0, 0), centre, vec2(0)); }
+
+void add_to_fit(inout Fit fit, float x, float weight, vec2 value) {
+  fit.moments += weight * vec3(1.0, x, x * x);
+  fit.sum += weight * value;
+  fit.moment += weight * x * value;
+}
+
+vec2 slope_of(Fit fit) {
+  vec3 m = fit.moments;
+  return (m.x * fit.moment - m.y * fit.sum) / max(m.x * m.z - m.y * m.y, 1e-6);
+}
+
+vec2 mean_of(Fit fit) { return fit.sum / fit.moments.x; }
+vec2 centre_of(Fit fit) { return (fit.sum - slope_of(fit) * fit.moments.y) / fit.moments.x; }

@@ -1,0 +1,12 @@
+// The relief's scale at a pixel.
+#include "lib/filter.glsl"
+
+// In pixels: the near and far scales, then the distances at which they hold.
+layout(location = 0) uniform vec4 scales;
+// In camera space; w is 0 to measure along the view axis instead.
+layout(location = 1) uniform vec4 focus;
+
+float sigma_at(Surface s) {
+  float away = focus.w > 0.0 ? distance(s.position, focus.xyz) : s.depth;
+  return max(mix(scales.x, scales.y, share(away, scales.z, scales.w)), least_sigma);
+}

@@ -1,0 +1,49 @@
+// The camera and the window being drawn. Pixel rows run down; camera space has y up and looks
+// along -z. Mirrors `FrameBlock` in server/render/window.h.
+#include "lib/color.glsl"
+
+layout(std140, binding = 0) uniform Frame {
+  mat4 projection;
+  mat4 camera_to_world;
+  vec4 clip_plane;
+  // A pixel's camera-space x and y at depth 1 are its coordinates times xy, plus zw.
+  vec4 ray;
+  // Premultiplied linear, and straight sRGB.
+  vec4 background;
+  vec4 background_srgb;
+  // Only pixels from xy up to, but not including, zw hold anything.
+  ivec4 area;
+  // Of the window in the whole frame, with this sample's jitter.
+  vec2 origin;
+  vec2 frame_size;
+  // 1 or 0.
+  float perspective;
+  // In scene units at depth 1.
+  float pixel_size;
+  // Pixels in one px.
+  float px;
+  // From 0 to 1 across a frame's samples, to turn sampling patterns by.
+  float phase;
+} frame;
+
+vec2 ray_at(vec2 coordinates) { return coordinates * frame.ray.xy + frame.ray.zw; }
+float spread_at(float depth) { return mix(1.0, depth, frame.perspective); }
+float pixel_size_at(float depth) { return frame.pixel_size * spread_at(depth); }
+
+vec3 position_at(ivec2 pixel, float depth) {
+  return vec3(ray_at(vec2(pixel) + 0.5) * spread_at(depth), -depth);
+}
+
+vec3 toward_eye(vec2 coordinates) {
+  return normalize(vec3(-ray_at(coordinates) * frame.perspective, 1.0));
+}
+
+ivec2 clamp_to_area(ivec2 pixel) { return clamp(pixel, frame.area.xy, frame.area.zw - 1); }
+bool is_in_area(ivec2 pixel) { return pixel == clamp_to_area(pixel); }
+
+// From premultiplied linear light to what an 8-bit picture holds.
+vec4 final_color(vec4 color) {
+  if (color.a <= 0.0) return frame.background_srgb;
+  vec4 straight = unpremultiplied(color + frame.background * (1.0 - color.a));
+  return vec4(to_srgb(straight.rgb), straight.a);
+}

@@ -1,0 +1,43 @@
+// The end of every style's shader. server/render/style_compiler.cpp writes what comes before:
+//   shade(s)         straight colour and alpha of the surface at a pixel
+//   overhang(pixel)  the same for its lines alone, where they lie over something else
+//   group            the number that its parts have in the part table
+// SRGB says that those colours are sRGB values. DIRECT writes the 8-bit picture at once.
+#include "lib/surface.glsl"
+
+#ifndef COMPILED_STYLE
+vec4 shade(Surface s);
+vec4 overhang(ivec2 pixel);
+const int group = 0;
+#endif
+
+#if !defined(OVERHANG) && !defined(SHARED_STENCIL)
+layout(early_fragment_tests) in;
+#endif
+layout(location = 0) out vec4 result;
+
+void main() {
+  Surface s = surface_at(ivec2(gl_FragCoord.xy));
+#ifdef OVERHANG
+  vec4 color = overhang(s.pixel);
+  if (texelFetch(surface_buffer, s.pixel, 0).z != 0u && group_of(s) == group) discard;
+#else
+  vec4 color = shade(s);
+#endif
+#ifdef SHARED_STENCIL
+  if (group_of(s) != group) discard;
+#endif
+
+#ifdef SRGB
+  color = clamp(color, 0.0, 1.0);
+#ifdef DIRECT
+  result = color;
+  if (color.a >= 0.999) return;
+#endif
+  color.rgb = to_linear(color.rgb);
+#endif
+  result = vec4(color.rgb * color.a, color.a);
+#ifdef DIRECT
+  result = final_color(result);
+#endif
+}
