@@ -10,7 +10,7 @@
 
 namespace chiaro {
 
-struct Image;
+struct SceneImage;
 struct Model;
 struct Vertices;
 class Mesh;
@@ -29,13 +29,12 @@ class AssetLibrary {
   std::vector<std::string> admit(const std::string& digest, std::string_view bytes);
 
   std::shared_ptr<const Model> model(const std::string& reference);
-  std::shared_ptr<const Image> image(const std::string& reference);
+  std::shared_ptr<const SceneImage> image(const std::string& reference);
   std::shared_ptr<const Vertices> vertices(const std::string& reference);
 
   // Keeps something worked out from assets, such as a pose, under the same budget.
-  using Derived = std::pair<std::shared_ptr<const Mesh>, size_t>;
-  std::shared_ptr<const Mesh> derived_mesh(const std::string& key,
-                                           const std::function<Derived()>& make);
+  std::shared_ptr<const Mesh> derived_mesh(
+      const std::string& key, const std::function<std::shared_ptr<const Mesh>()>& make);
 
   size_t bytes_held() const;
 

@@ -7,6 +7,15 @@ namespace chiaro {
 // A settled track's value at a time. `is_rotation` asks for slerp.
 v1::Value track_value(const v1::Track& track, double time, bool is_rotation);
 
+// Where a time falls among a track's keys: `share` of the way from key `from` to key `to`.
+struct KeySpan {
+  int from = 0;
+  int to = 0;
+  double share = 0;
+};
+
+KeySpan key_span(const v1::Track& track, double time);
+
 // Writes every track's value at `time` into a settled scene. The tracks stay.
 void apply_tracks(v1::Scene& scene, double time);
 

@@ -1,0 +1,1 @@
+chiaro_library(chiaro_render . chiaro_scene chiaro_gl)

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <functional>
+#include <unordered_map>
+
+#include "server/gl/objects.h"
+#include "server/render/plan.h"
+
+namespace chiaro {
+
+// Meshes and images on the GPU. Each array is uploaded when a draw first needs it.
+class GpuAssets {
+ public:
+  GpuAssets();
+
+  // Sets up the vertex inputs of shaders/passes/geometry.vert for a view that stores `stored`.
+  void bind_mesh(const Draw& draw, uint32_t stored);
+  // For passes with no vertices.
+  void bind_no_mesh() const { glBindVertexArray(empty_array_.get()); }
+  void bind_image(int unit, const ImageUse& use);
+
+  // What is used from now on is safe from `evict`.
+  void begin_step() { ++step_; }
+  // Frees what was used longest ago, down to `budget`. Returns how many arrays and images went.
+  size_t evict(size_t budget);
+
+  size_t bytes() const { return bytes_; }
+  uint64_t uploads() const { return uploads_; }
+
+ private:
+  // The shader's locations.
+  enum Input : GLuint {
+    position,
+    normal,
+    tangent,
+    uv,
+    base_uv,
+    normal_uv,
+    color,
+    rest_position,
+    rest_normal,
+    curvatures,
+    attributes,
+    smoothed,
+    input_count = smoothed + smoothing_scales,
+  };
+
+  struct Entry {
+    gl::Handle handle;
+    size_t bytes = 0;
+    uint64_t last_step = 0;
+    // Once its source has gone, nothing can ask for it again.
+    std::weak_ptr<const void> source;
+  };
+
+  GLuint cached(const std::string& key, const std::shared_ptr<const void>& source,
+                const std::function<Entry()>& upload);
+  template <typename Make>
+  GLuint buffer(const Draw& draw, const Mesh& mesh, std::string_view name, Make make);
+  GLuint positions(const Draw& draw, const Mesh& mesh);
+  template <typename Element>
+  void feed(Input input, const Draw& draw, const Mesh& mesh, std::string_view name,
+            const std::vector<Element>& elements);
+  void feed(Input input, GLuint buffer, int components, int stride, int offset = 0);
+  void feed_uvs(Input input, const Draw& draw, size_t set);
+
+  gl::Handle vertex_array_;
+  gl::Handle empty_array_;
+  std::map<std::array<int, 3>, gl::Handle> samplers_;
+  std::unordered_map<std::string, Entry> entries_;
+  size_t bytes_ = 0;
+  uint64_t step_ = 0;
+  uint64_t uploads_ = 0;
+};
+
+}  // namespace chiaro

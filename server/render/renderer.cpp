@@ -1,0 +1,85 @@
+#include "server/render/renderer.h"
+
+#include "server/gl/context.h"
+#include "server/render/frame_job.h"
+
+namespace chiaro {
+
+struct Renderer::State {
+  explicit State(const RendererOptions& options)
+      : context(options.device, options.allow_software),
+        info{context.renderer(), context.version(), context.is_software()},
+        budget(options.memory_budget) {}
+
+  void tidy() {
+    evictions += device.trim(budget);
+    gpu_bytes = device.bytes();
+    mesh_uploads = device.assets.uploads();
+  }
+
+  gl::Context context;
+  Device device;
+  RendererInfo info;
+  size_t budget;
+  std::atomic<uint64_t> evictions = 0;
+  std::atomic<uint64_t> gpu_bytes = 0;
+  std::atomic<uint64_t> mesh_uploads = 0;
+};
+
+namespace {
+
+class TidyJob : public RenderJob {
+ public:
+  TidyJob(Renderer::State& state, std::shared_ptr<const FramePlan> plan, const JobOptions& options)
+      : state_(state), job_(state.device, std::move(plan), options) {}
+
+  bool step() override {
+    try {
+      const bool done = job_.step();
+      gl::Context::check_errors();
+      state_.tidy();
+      return done;
+    } catch (...) {
+      // After a GL error, no kept pass can be trusted.
+      state_.device.forget("");
+      state_.tidy();
+      throw;
+    }
+  }
+
+  Picture take_picture() override { return std::move(job_.picture); }
+
+ private:
+  Renderer::State& state_;
+  FrameJob job_;
+};
+
+}  // namespace
+
+Renderer::Renderer(const RendererOptions& options) : state_(std::make_unique<State>(options)) {}
+
+Renderer::~Renderer() = default;
+
+const RendererInfo& Renderer::info() const { return state_->info; }
+
+std::unique_ptr<RenderJob> Renderer::start(std::shared_ptr<const FramePlan> plan,
+                                           const JobOptions& options) {
+  return std::make_unique<TidyJob>(*state_, std::move(plan), options);
+}
+
+void Renderer::forget(const std::string& cache_name) {
+  state_->device.forget(cache_prefix(cache_name));
+  state_->tidy();
+}
+
+std::map<std::string, uint64_t> Renderer::counters() const {
+  return {{"shaders_compiled", state_->device.programs.compiled_count()},
+          {"geometry_passes", state_->device.geometry_passes},
+          {"feature_passes", state_->device.feature_passes},
+          {"mesh_uploads", state_->mesh_uploads},
+          {"evictions", state_->evictions},
+          {"gpu_bytes", state_->gpu_bytes},
+          {"gl_errors", state_->context.error_count()}};
+}
+
+}  // namespace chiaro

@@ -1,0 +1,142 @@
+// A shadow map is fitted to what casts, never to the camera, so that shadows hold still when the
+// camera moves.
+#include <fmt/core.h>
+
+#include <glm/ext/matrix_transform.hpp>
+
+#include "server/render/planner.h"
+#include "server/scene/transform.h"
+
+namespace chiaro {
+namespace {
+
+// Cube faces overlap a little, so that a filter's taps stay on one face.
+constexpr double cube_slope = 1.05;
+
+// A floor with everything above it shadows nothing, and fitting the map to it would waste nearly
+// all of the texels.
+bool is_backdrop(const Stage& stage, const Part& part, const PlacedLight& light) {
+  const SectionPlane& plane = part.mesh->planes()[part.section];
+  if (plane.flatness < 0.9999) return false;
+  const glm::dvec3 point = transform_point(part.matrix, plane.point);
+  glm::dvec3 normal = glm::normalize(normal_matrix(glm::dmat3(part.matrix)) * plane.normal);
+  const bool directional = light.kind == PlacedLight::Kind::directional;
+  if (glm::dot(normal, directional ? light.vector : light.vector - point) < 0) normal = -normal;
+  // Feet may sink into a floor, but then only a little.
+  return std::ranges::all_of(stage.parts, [&](const Part& other) {
+    return &other == &part ||
+           glm::dot(other.bounds_in(glm::dmat4(1)).centre() - point, normal) >= 0;
+  });
+}
+
+std::vector<const Part*> casters_for(const Stage& stage, const PlacedLight& light) {
+  std::vector<const Part*> casters;
+  for (const Part& part : stage.parts) {
+    const v1::Object& object = *stage.objects[part.object].source;
+    if (!object.cast_shadows()) continue;
+    // Only a part that sets the scene's size is worth the test against all the others.
+    const bool is_large = part.bounds_in(glm::dmat4(1)).radius() > stage.bounds.radius() / 4;
+    if (!is_large || !is_backdrop(stage, part, light)) casters.push_back(&part);
+  }
+  return casters;
+}
+
+glm::dmat4 looking_along(const glm::dvec3& back) {
+  const glm::dvec3 right = perpendicular(back);
+  return glm::transpose(glm::dmat3(right, glm::cross(back, right), back));
+}
+
+Box bounds_of(const std::vector<const Part*>& parts, const glm::dmat4& view) {
+  Box bounds;
+  for (const Part* part : parts) bounds.add(part->bounds_in(view));
+  if (bounds.empty()) bounds.add(glm::dvec3(0));
+  return bounds;
+}
+
+// The width goes in powers of two and the centre in whole texels, so that one object's motion does
+// not make the others' shadows crawl.
+glm::dmat4 fit_parallel(const PlacedLight& light, const std::vector<const Part*>& casters,
+                        ShadowPlan& plan) {
+  const glm::dmat4 turn = looking_along(light.vector);
+  const Box bounds = bounds_of(casters, turn);
+  const double needed = std::max({bounds.size().x, bounds.size().y, 1e-20}) * 1.02;
+  const double width = std::exp2(std::ceil(std::log2(needed)));
+  const double texel = width / plan.size;
+  glm::dvec3 origin = glm::round(bounds.centre() / texel) * texel;
+  origin.z = bounds.max.z + width / 16;
+  plan.lens = {.perspective = false, .height = width, .far = bounds.size().z + width / 8};
+  return glm::translate(glm::dmat4(1), -origin) * turn;
+}
+
+// One view if the casters lie to one side of the light, else a cube.
+glm::dmat4 fit_perspective(const PlacedLight& light, const std::vector<const Part*>& casters,
+                           ShadowPlan& plan, int& faces) {
+  const glm::dmat4 move = glm::translate(glm::dmat4(1), -light.vector);
+  const Box bounds = bounds_of(casters, move);
+  const double distance = glm::length(bounds.centre());
+  const double farthest = std::max(distance + bounds.radius(), 1e-20);
+  plan.lens = {.near = farthest * 1e-5, .far = HUGE_VAL};
+  const double cone = glm::radians(light.source->spot().angle());
+  const double subtended = distance > bounds.radius() ? std::asin(bounds.radius() / distance) : 2;
+  const bool by_cone = light.source->has_spot() && cone < 2 * subtended;
+  const double angle = by_cone ? cone : subtended;
+  if (angle < glm::radians(55.0)) {
+    plan.lens.height = 2 * std::tan(std::max(angle, 1e-6)) * 1.02;
+    return looking_along(by_cone ? -light.aim : -unit_or(bounds.centre(), light.aim)) * move;
+  }
+  faces = 6;
+  plan.size /= 2;
+  plan.lens.height = 2 * cube_slope;
+  return move;
+}
+
+// As `turn_to_face` in the shader.
+glm::dmat4 cube_face(int face) {
+  const double side = face % 2 == 0 ? 1 : -1;
+  glm::dmat3 turn(0);
+  for (int row = 0; row < 3; ++row) turn[(row + face / 2) % 3][row] = row == 1 ? 1 : side;
+  return turn;
+}
+
+}  // namespace
+
+const ShadowLookup& plan_shadow(Planner& planner, const PlacedLight& light) {
+  const auto [entry, is_new] = planner.shadows.try_emplace(light.index);
+  ShadowLookup& lookup = entry->second;
+  if (!is_new) return lookup;
+
+  const std::vector<const Part*> casters = casters_for(planner.stage, light);
+  ShadowPlan plan{.size = planner.plan.height <= 600 ? 2048 : 4096};
+  int faces = 1;
+  lookup.world_to_light = light.kind == PlacedLight::Kind::directional
+                              ? fit_parallel(light, casters, plan)
+                              : fit_perspective(light, casters, plan, faces);
+  const Lens& lens = plan.lens;
+  std::string key =
+      fmt::format("{} {} {} {} {}", plan.size, faces, lens.height, lens.near, lens.far);
+  plan.layers.resize(size_t{2} * faces);
+  for (size_t face = 0; face < plan.layers.size() / 2; ++face) {
+    for (const Part* part : casters) {
+      Draw draw =
+          plan_draw(planner, *part, cube_face(static_cast<int>(face)) * lookup.world_to_light);
+      draw.normal_map.reset();
+      draw.faces = Faces::both;
+      if (part->material->alpha_mode() == v1::Material::ALPHA_MODE_BLEND)
+        draw.block.alpha_cutoff = 0.5;
+      plan.layers[2 * face].push_back(draw);
+      // A sheet has no far side, so both of its faces stand in for one.
+      if (part->mesh->planes()[part->section].flatness < 0.9) draw.faces = Faces::back;
+      add_to_key(key, draw);
+      plan.layers[2 * face + 1].push_back(std::move(draw));
+    }
+  }
+  plan.key = std::hash<std::string>()(key);
+  lookup.index = planner.plan.shadows.size();
+  lookup.lens = lens.perspective ? glm::vec4(lens.height / 2, 1, lens.near, 0)
+                                 : glm::vec4(lens.height / 2, 0, 1 / lens.far, lens.far);
+  lookup.grain = {2.0 / plan.size, light.source->shadow_softness(), faces};
+  planner.plan.shadows.push_back(std::move(plan));
+  return lookup;
+}
+
+}  // namespace chiaro

@@ -1,0 +1,245 @@
+#include "server/scene/library.h"
+
+#include <list>
+#include <mutex>
+#include <unordered_map>
+#include <variant>
+
+#include "proto/base/array.h"
+#include "proto/base/digest.h"
+#include "proto/base/error.h"
+#include "proto/base/limits.h"
+#include "proto/base/text.h"
+#include "proto/schema/check_asset.h"
+#include "server/scene/model.h"
+#include "server/shapes/shapes.h"
+#include "server/styles/builtin.h"
+
+namespace chiaro {
+namespace {
+
+template <typename Kind>
+using Shared = std::shared_ptr<const Kind>;
+
+struct Entry {
+  // A mesh is held as a model of one node, so that an object can name it directly.
+  std::variant<Shared<Model>, Shared<SceneImage>, Shared<Vertices>, Shared<Mesh>> asset;
+  size_t bytes = 0;
+  std::optional<MeshSummary> mesh;
+  std::vector<std::string> needs;
+};
+
+Entry image_entry(const std::string& reference, Image pixels) {
+  auto image = std::make_shared<SceneImage>(SceneImage{reference, std::move(pixels)});
+  const std::vector<uint8_t>& bytes = image->image.pixels;
+  for (size_t i = 3; i < bytes.size() && image->opaque; i += 4) image->opaque = bytes[i] == 255;
+  return {.asset = image, .bytes = bytes.size()};
+}
+
+Image unpack_image(const pb::RawImage& raw) {
+  if (std::min(raw.width(), raw.height()) == 0 ||
+      std::max(raw.width(), raw.height()) > limits::image_side) {
+    reject("an image's sides must be from 1 to {}, not {}x{}", limits::image_side, raw.width(),
+           raw.height());
+  }
+  if (raw.pixels().size() != size_t{4} * raw.width() * raw.height()) {
+    reject("a {}x{} image cannot be {} bytes", raw.width(), raw.height(), raw.pixels().size());
+  }
+  return {raw.width(), raw.height(), unpacked<uint8_t>(raw.pixels())};
+}
+
+MeshLayout unpack_layout(const pb::Mesh& mesh) {
+  MeshLayout layout{.triangles = unpacked<glm::uvec3>(mesh.indices()),
+                    .colors = unpacked<glm::vec4>(mesh.colors()),
+                    .joints = unpacked<uint16_t>(mesh.joints()),
+                    .weights = unpacked<float>(mesh.weights())};
+  uint32_t first = 0;
+  for (const auto& section : mesh.sections()) {
+    layout.sections.push_back({first, section.triangle_count()});
+    first += section.triangle_count();
+  }
+  if (layout.sections.empty()) {
+    layout.sections.push_back({0, static_cast<uint32_t>(layout.triangles.size())});
+  }
+  for (const std::string& uvs : mesh.uvs()) layout.uvs.push_back(unpacked<glm::vec2>(uvs));
+  for (const auto& attribute : mesh.attributes()) {
+    layout.attributes[attribute.name()] = unpacked<float>(attribute.values());
+  }
+  for (const auto& target : mesh.morph_targets()) {
+    layout.morph_targets.push_back(
+        {unpacked<glm::vec3>(target.positions()), unpacked<glm::vec3>(target.normals())});
+  }
+  return layout;
+}
+
+Entry mesh_entry(const std::string& reference, const pb::Mesh& source) {
+  const MeshSummary summary = check_mesh(source);
+  MeshLayout layout = unpack_layout(source);
+  layout.meridian_tangents = reference == "builtin:sphere";
+  auto model = std::make_shared<Model>();
+  model->reference = reference;
+  model->meshes.push_back(std::make_shared<Mesh>(
+      std::move(layout),
+      Vertices{unpacked<glm::vec3>(source.positions()), unpacked<glm::vec3>(source.normals())},
+      unpacked<glm::vec4>(source.tangents())));
+  pb::Model::Node& node = *model->data.add_nodes();
+  node.set_name("mesh");
+  node.set_mesh(0);
+  for (int i = 0; i < summary.sections; ++i) {
+    model->data.add_materials()->set_name(std::to_string(i));
+    node.add_materials(i);
+  }
+  return {.asset = model, .bytes = model->meshes[0]->bytes(), .mesh = summary};
+}
+
+std::string builtin_name(const std::string& reference, std::vector<std::string> names,
+                         std::string_view kind) {
+  std::string name = lower_case(reference.substr(builtin_prefix.size()));
+  if (std::ranges::count(names, name) == 0) {
+    reject("there is no built-in {} {}{}", kind, in_quotes(name), suggestion(name, names));
+  }
+  return name;
+}
+
+}  // namespace
+
+struct AssetLibrary::State {
+  BlobReader read;
+  size_t budget = 0;
+
+  mutable std::mutex mutex;
+  // Most recently used first.
+  std::list<std::pair<std::string, Entry>> entries;
+  std::unordered_map<std::string, decltype(entries)::iterator> places;
+  size_t held = 0;
+
+  // `make` runs unlocked, so two threads may both make an entry; the first one is kept.
+  Entry cached(const std::string& key, const std::function<Entry()>& make) {
+    std::unique_lock lock(mutex);
+    if (!places.contains(key)) {
+      lock.unlock();
+      Entry made = make();
+      lock.lock();
+      if (!places.contains(key)) {
+        held += made.bytes;
+        places[key] = entries.emplace(entries.begin(), key, std::move(made));
+      }
+    }
+    entries.splice(entries.begin(), entries, places[key]);
+    Entry entry = entries.front().second;
+    while (held > budget && entries.size() > 1) {
+      held -= entries.back().second.bytes;
+      places.erase(entries.back().first);
+      entries.pop_back();
+    }
+    return entry;
+  }
+
+  // `as_part` keeps a chain of models that name each other from recursing.
+  Entry blob(const std::string& digest, bool as_part = false) {
+    if (!is_digest(digest)) reject("{} is not a digest", in_quotes(one_line(digest)));
+    return cached(digest, [&] { return decode(digest, read(digest), as_part); });
+  }
+
+  Entry decode(const std::string& digest, std::string_view bytes, bool as_part) {
+    if (is_image_file(bytes)) return image_entry(digest, decode_image(bytes));
+    pb::Asset asset;
+    if (!asset.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) asset.Clear();
+    if (asset.has_mesh()) return mesh_entry(digest, asset.mesh());
+    if (asset.has_image()) return image_entry(digest, unpack_image(asset.image()));
+    if (asset.has_model() && as_part) reject("a model cannot be part of another model");
+    if (asset.has_model()) return model_entry(digest, std::move(*asset.mutable_model()));
+    if (!asset.has_vertices()) reject("this is not a PNG or JPEG image, a mesh or a model");
+    check_vertices(asset.vertices());
+    return {.asset = std::make_shared<Vertices>(
+                Vertices{unpacked<glm::vec3>(asset.vertices().positions()),
+                         unpacked<glm::vec3>(asset.vertices().normals()), digest}),
+            .bytes = bytes.size()};
+  }
+
+  Entry model_entry(const std::string& digest, pb::Model data) {
+    auto model = std::make_shared<Model>();
+    Entry entry{.asset = model, .bytes = data.SpaceUsedLong()};
+    std::vector<MeshSummary> summaries;
+    for (const std::string& reference : data.meshes()) {
+      const Entry part = blob(reference, true);
+      if (!part.mesh) reject("{} is not a mesh", reference);
+      summaries.push_back(*part.mesh);
+      model->meshes.push_back(std::get<Shared<Model>>(part.asset)->meshes[0]);
+      entry.needs.push_back(reference);
+      // The model keeps its meshes alive after their own entries have gone.
+      entry.bytes += part.bytes;
+    }
+    check_model(data, summaries);
+    for (const pb::Material& material : data.materials()) {
+      for (const auto* map : {&material.base_color_map(), &material.normal_map()}) {
+        if (map->image().empty()) continue;
+        as<SceneImage>(blob(map->image(), true), "an image");
+        entry.needs.push_back(map->image());
+      }
+    }
+    model->reference = digest;
+    model->data = std::move(data);
+    return entry;
+  }
+
+  template <typename Kind>
+  static Shared<Kind> as(const Entry& entry, std::string_view kind) {
+    const auto* asset = std::get_if<Shared<Kind>>(&entry.asset);
+    if (asset == nullptr) reject("the blob is not {}", kind);
+    return *asset;
+  }
+};
+
+AssetLibrary::AssetLibrary(BlobReader read, size_t budget_bytes)
+    : state_(std::make_unique<State>()) {
+  state_->read = std::move(read);
+  state_->budget = budget_bytes;
+}
+
+AssetLibrary::~AssetLibrary() = default;
+
+std::vector<std::string> AssetLibrary::admit(const std::string& digest, std::string_view bytes) {
+  return state_->cached(digest, [&] { return state_->decode(digest, bytes, false); }).needs;
+}
+
+Shared<Model> AssetLibrary::model(const std::string& reference) {
+  const auto build = [&] {
+    const std::string name = builtin_name(reference, builtin_shape_names(), "shape");
+    return mesh_entry(std::string(builtin_prefix) + name, build_shape(name));
+  };
+  const bool built_in = reference.starts_with(builtin_prefix);
+  return State::as<Model>(
+      built_in ? state_->cached("shape " + reference, build) : state_->blob(reference), "a model");
+}
+
+Shared<SceneImage> AssetLibrary::image(const std::string& reference) {
+  const auto draw = [&] {
+    return image_entry(reference,
+                       draw_builtin_image(builtin_name(reference, builtin_image_names(), "image")));
+  };
+  const bool built_in = reference.starts_with(builtin_prefix);
+  return State::as<SceneImage>(
+      built_in ? state_->cached("image " + reference, draw) : state_->blob(reference), "an image");
+}
+
+Shared<Vertices> AssetLibrary::vertices(const std::string& reference) {
+  return State::as<Vertices>(state_->blob(reference), "a set of vertices");
+}
+
+Shared<Mesh> AssetLibrary::derived_mesh(const std::string& key,
+                                        const std::function<Shared<Mesh>()>& make) {
+  const Entry entry = state_->cached("derived " + digest_of(key), [&] {
+    const Shared<Mesh> mesh = make();
+    // Poses are cheap to redo and rarely come back, so they weigh more and leave sooner.
+    return Entry{.asset = mesh, .bytes = mesh->bytes() * 4};
+  });
+  return std::get<Shared<Mesh>>(entry.asset);
+}
+
+size_t AssetLibrary::bytes_held() const {
+  const std::lock_guard lock(state_->mutex);
+  return state_->held;
+}
+
+}  // namespace chiaro

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "server/scene/stage.h"
+
+namespace chiaro {
+
+// A light in the world, with its defaults filled in.
+struct PlacedLight {
+  enum class Kind { directional, positioned, eye };
+
+  Kind kind = Kind::directional;
+  // An empty light for the default key and for `camera`.
+  const v1::Light* source = &v1::Light::default_instance();
+  // Among the scene's lights; -1 if it is not one of them.
+  int index = -1;
+  // The unit vector toward it, or its position.
+  glm::dvec3 vector{0};
+  glm::dvec3 aim{0};
+  // Of a straight light.
+  glm::dvec3 axis{0};
+
+  bool reaches(const v1::Object& object) const;
+};
+
+// `index` is one of the scene's lights, or -1 for the default key.
+PlacedLight place_light(const Stage& stage, int index);
+
+// The light that plays a role for an object.
+PlacedLight light_in_role(const Stage& stage, const v1::Object& object, const std::string& role);
+
+}  // namespace chiaro

@@ -1,0 +1,224 @@
+#include "server/scene/pose.h"
+
+#include <glm/gtc/type_ptr.hpp>
+#include <unordered_map>
+
+#include "proto/base/array.h"
+#include "proto/base/error.h"
+#include "proto/base/limits.h"
+#include "proto/base/text.h"
+
+namespace chiaro {
+namespace pb = v1;
+namespace {
+
+using Channel = pb::Model::Channel;
+
+std::vector<double> sample(const Channel& channel, double time) {
+  const auto& times = channel.times();
+  const bool is_cubic = channel.interpolation() == Channel::INTERPOLATION_CUBIC;
+  const int stride = channel.values_size() / times.size();
+  const int width = is_cubic ? stride / 3 : stride;
+  // `part` is -1 for a cubic key's in-tangent and 1 for its out-tangent.
+  const auto read = [&](int key, int part) {
+    const auto first =
+        channel.values().begin() + key * stride + (is_cubic ? (part + 1) * width : 0);
+    return std::vector<double>(first, first + width);
+  };
+  // Key times are floats, so a frame's time must be rounded likewise to land on one.
+  const int next =
+      static_cast<int>(std::ranges::upper_bound(times, static_cast<float>(time)) - times.begin());
+  const int key = std::max(next - 1, 0);
+  std::vector<double> value = read(key, 0);
+  if (next == 0 || next == times.size() || channel.interpolation() == Channel::INTERPOLATION_STEP) {
+    return value;
+  }
+  const double duration = times[next] - times[key];
+  const double t = std::clamp((time - times[key]) / duration, 0.0, 1.0);
+  const std::vector<double> end = read(next, 0);
+  if (!is_cubic && channel.property() == Channel::PROPERTY_ROTATION) {
+    const glm::dquat turn = glm::slerp(to_rotation(value), to_rotation(end), t);
+    return {turn.x, turn.y, turn.z, turn.w};
+  }
+  const std::vector<double> out = read(key, 1);
+  const std::vector<double> in = read(next, -1);
+  for (int i = 0; i < width; ++i) {
+    value[i] = std::lerp(value[i], end[i], is_cubic ? t * t * (3 - 2 * t) : t);
+    if (is_cubic) value[i] += duration * t * (1 - t) * ((1 - t) * out[i] - t * in[i]);
+  }
+  return value;
+}
+
+void animate(const pb::Model::Animation& animation, double time, std::vector<Transform>& locals,
+             Pose& pose) {
+  for (const Channel& channel : animation.channels()) {
+    const std::vector<double> value = sample(channel, time);
+    Transform& local = locals[channel.node()];
+    switch (channel.property()) {
+      case Channel::PROPERTY_TRANSLATION: local.translation = to_vec3(value); break;
+      case Channel::PROPERTY_ROTATION: local.rotation = to_rotation(value); break;
+      case Channel::PROPERTY_SCALE: local.scale = to_vec3(value); break;
+      default: pose[channel.node()].morph_weights.assign(value.begin(), value.end());
+    }
+  }
+}
+
+glm::dmat4 joint_matrix(const pb::Model::Skin& skin, const Pose& pose, int joint) {
+  const float* inverse_bind = skin.inverse_bind_matrices().data() + ptrdiff_t{16} * joint;
+  return pose[skin.joints(joint)].matrix * glm::dmat4(glm::make_mat4(inverse_bind));
+}
+
+const pb::Model::Skin* skin_of(const Model& model, const pb::Model::Node& node) {
+  if (!node.has_skin() || model.meshes[node.mesh()]->layout().joints.empty()) return nullptr;
+  const pb::Model::Skin& skin = model.data.skins(static_cast<int>(node.skin()));
+  return skin.joints().empty() ? nullptr : &skin;
+}
+
+Vertices share_of(const Model& model, size_t mesh, const Vertices& all) {
+  ptrdiff_t first = 0;
+  for (size_t i = 0; i < mesh; ++i) first += std::ssize(model.meshes[i]->positions());
+  const ptrdiff_t last = first + std::ssize(model.meshes[mesh]->positions());
+  Vertices share{{all.positions.begin() + first, all.positions.begin() + last}};
+  if (!all.normals.empty())
+    share.normals = {all.normals.begin() + first, all.normals.begin() + last};
+  return share;
+}
+
+void morph(const MeshLayout& layout, const std::vector<float>& weights, Vertices& vertices) {
+  for (size_t i = 0; i < weights.size(); ++i) {
+    if (weights[i] == 0) continue;
+    const MeshLayout::MorphTarget& target = layout.morph_targets[i];
+    for (size_t v = 0; v < target.positions.size(); ++v) {
+      vertices.positions[v] += weights[i] * target.positions[v];
+    }
+    for (size_t v = 0; v < std::min(target.normals.size(), vertices.normals.size()); ++v) {
+      vertices.normals[v] += weights[i] * target.normals[v];
+    }
+  }
+}
+
+void skin_vertices(const MeshLayout& layout, const std::vector<glm::mat4>& joints,
+                   Vertices& vertices, std::vector<glm::vec4>& tangents) {
+  const size_t influences = layout.joints.size() / vertices.positions.size();
+  for (size_t v = 0; v < vertices.positions.size(); ++v) {
+    glm::mat4 blend(0);
+    for (size_t i = v * influences; i < (v + 1) * influences; ++i) {
+      if (layout.weights[i] != 0) blend += joints[layout.joints[i]] * layout.weights[i];
+    }
+    // The last element is the sum of the weights, which files often leave a little off 1.
+    blend = blend[3][3] > 1e-6F ? blend / blend[3][3] : joints[0];
+    vertices.positions[v] = blend * glm::vec4(vertices.positions[v], 1);
+    if (!vertices.normals.empty()) {
+      vertices.normals[v] = normal_matrix(glm::dmat3(blend)) * glm::dvec3(vertices.normals[v]);
+    }
+    if (!tangents.empty()) tangents[v] = {glm::mat3(blend) * glm::vec3(tangents[v]), tangents[v].w};
+  }
+}
+
+}  // namespace
+
+const pb::Model::Animation* chosen_animation(const Model& model, const pb::Object& object) {
+  const auto& animations = model.data.animations();
+  if (!object.has_animation()) return animations.empty() ? nullptr : &animations[0];
+  std::vector<std::string> names{"none"};
+  for (const pb::Model::Animation& animation : animations) {
+    if (animation.name() == object.animation()) return &animation;
+    names.push_back(animation.name());
+  }
+  if (lower_case(object.animation()) == "none") return nullptr;
+  reject("the model has no animation {}{}", in_quotes(object.animation()),
+         suggestion(object.animation(), names));
+}
+
+double duration_of(const pb::Model::Animation& animation) {
+  double duration = 0;
+  for (const Channel& channel : animation.channels()) {
+    duration = std::max<double>(duration, *channel.times().rbegin());
+  }
+  return duration;
+}
+
+Pose pose_nodes(const Model& model, const pb::Object& object, double time) {
+  const auto& nodes = model.data.nodes();
+  Pose pose(nodes.size());
+  std::vector<Transform> locals(nodes.size());
+  for (int i = 0; i < nodes.size(); ++i) {
+    locals[i].take_from(nodes[i]);
+    if (nodes[i].has_mesh()) {
+      pose[i].morph_weights.assign(nodes[i].morph_weights().begin(),
+                                   nodes[i].morph_weights().end());
+    }
+  }
+  if (const auto* animation = chosen_animation(model, object)) {
+    const double duration = duration_of(*animation);
+    if (object.loop() && duration > 0) time -= std::floor(time / duration) * duration;
+    animate(*animation, time, locals, pose);
+  }
+  std::unordered_map<std::string_view, const pb::NodePose*> overrides;
+  for (const pb::NodePose& node : object.nodes()) overrides[node.name()] = &node;
+  for (int i = 0; i < nodes.size(); ++i) {
+    if (const auto found = overrides.find(nodes[i].name()); found != overrides.end()) {
+      locals[i].take_from(*found->second);
+      pose[i].visible = found->second->visible();
+    }
+    pose[i].matrix = locals[i].matrix();
+    if (!nodes[i].has_parent()) continue;
+    pose[i].matrix = pose[nodes[i].parent()].matrix * pose[i].matrix;
+    pose[i].visible = pose[i].visible && pose[nodes[i].parent()].visible;
+  }
+  return pose;
+}
+
+void check_fit(const Model& model, const Vertices& vertices) {
+  if (vertices.positions.size() == model.vertex_count()) return;
+  reject("there are {} vertices, but the model has {}", vertices.positions.size(),
+         model.vertex_count());
+}
+
+glm::dmat4 rigid_matrix(const Model& model, const Pose& pose, int node) {
+  const auto* skin = skin_of(model, model.data.nodes(node));
+  return skin != nullptr ? joint_matrix(*skin, pose, 0) : pose[node].matrix;
+}
+
+PosedMesh pose_mesh(const Model& model, const Pose& pose, int node, const Vertices* vertices,
+                    AssetLibrary& library) {
+  const size_t index = model.data.nodes(node).mesh();
+  const std::shared_ptr<const Mesh>& rest = model.meshes[index];
+  const std::vector<float>& weights = pose[node].morph_weights;
+  const auto* skin = skin_of(model, model.data.nodes(node));
+  glm::dmat4 matrix = rigid_matrix(model, pose, node);
+  if (vertices == nullptr && skin == nullptr &&
+      std::ranges::all_of(weights, [](float weight) { return weight == 0; })) {
+    return {rest, matrix};
+  }
+
+  // Skinning relative to the first joint keeps the mesh in its own units, in which its curvature at
+  // rest is measured.
+  std::vector<glm::mat4> joints;
+  if (skin != nullptr) {
+    if (std::abs(glm::determinant(matrix)) < 1e-30) matrix = glm::dmat4(1);
+    const glm::dmat4 to_mesh = glm::inverse(matrix);
+    for (int i = 0; i < skin->joints_size(); ++i) {
+      joints.emplace_back(to_mesh * joint_matrix(*skin, pose, i));
+    }
+  }
+  const std::string key = fmt::format("{} {} {} {} ", rest->id(), model.reference, index,
+                                      vertices != nullptr ? vertices->name : "") +
+                          packed(weights) + packed(joints);
+  const auto deform = [&] {
+    Vertices moved = vertices != nullptr ? share_of(model, index, *vertices)
+                                         : Vertices{rest->positions(), rest->normals()};
+    std::vector<glm::vec4> tangents;
+    if (vertices == nullptr) tangents = rest->own_tangents();
+    morph(rest->layout(), weights, moved);
+    if (skin != nullptr) skin_vertices(rest->layout(), joints, moved, tangents);
+    for (const glm::vec3& position : moved.positions) {
+      if (!(glm::length(position) < limits::magnitude * 2))
+        reject("the pose throws vertices too far");
+    }
+    return std::make_shared<const Mesh>(rest, std::move(moved), std::move(tangents));
+  };
+  return {library.derived_mesh(key, deform), matrix};
+}
+
+}  // namespace chiaro

@@ -1,0 +1,202 @@
+#include "server/scene/stage.h"
+
+#include <unordered_map>
+
+#include "proto/base/error.h"
+#include "proto/base/limits.h"
+#include "proto/base/text.h"
+#include "proto/schema/color.h"
+#include "proto/schema/path.h"
+#include "server/scene/pose.h"
+#include "server/scene/tracks.h"
+
+namespace chiaro {
+namespace {
+
+using SharedVertices = std::shared_ptr<const Vertices>;
+using Styles = std::unordered_map<std::string_view, const pb::Style*>;
+
+glm::dmat4 matrix_of(const pb::Object& object) {
+  Transform transform;
+  transform.take_from(object);
+  return transform.matrix();
+}
+
+SharedVertices cached_vertices(const pb::Track& track, double time, AssetLibrary& library) {
+  const KeySpan span = key_span(track, time);
+  SharedVertices from = library.vertices(track.keys(span.from).value().text());
+  const SharedVertices to = library.vertices(track.keys(span.to).value().text());
+  if (span.share == 0 || from->positions.size() != to->positions.size()) return from;
+  auto blend = std::make_shared<Vertices>(*from);
+  blend->name = fmt::format("{} {} {}", from->name, to->name, span.share);
+  if (to->normals.empty()) blend->normals.clear();
+  const auto share = static_cast<float>(span.share);
+  for (size_t i = 0; i < blend->positions.size(); ++i) {
+    blend->positions[i] = glm::mix(from->positions[i], to->positions[i], share);
+    if (!blend->normals.empty())
+      blend->normals[i] = glm::mix(from->normals[i], to->normals[i], share);
+  }
+  return blend;
+}
+
+void apply_slot(const pb::Slot& slot, const Styles& styles, Part& part) {
+  if (slot.has_style()) part.style = styles.at(slot.style());
+  if (!slot.has_base_color()) return;
+  const Rgba color = channels_of(slot.base_color(), ColorSpace::linear);
+  part.base_color = {color[0], color[1], color[2], color[3]};
+}
+
+void add_parts(Stage& stage, int index, double time, const Vertices* vertices, const Styles& styles,
+               AssetLibrary& library) {
+  StageObject& object = stage.objects[index];
+  const Model& model = *object.model;
+  if (vertices != nullptr) at_path("vertices", [&] { check_fit(model, *vertices); });
+  pb::Object unposed;
+  unposed.set_animation("none");
+  const Pose rest = pose_nodes(model, unposed, 0);
+  const Pose pose = pose_nodes(model, *object.source, time);
+  std::unordered_map<std::string_view, const pb::Slot*> slots;
+  for (const pb::Slot& slot : object.source->slots()) slots[slot.name()] = &slot;
+
+  for (int i = 0; i < model.data.nodes_size(); ++i) {
+    const pb::Model::Node& node = model.data.nodes(i);
+    if (!node.has_mesh()) continue;
+    const glm::dmat4 rest_matrix = rigid_matrix(model, rest, i);
+    object.rest_bounds.add(model.meshes[node.mesh()]->bounds().transformed(rest_matrix));
+    if (!pose[i].visible) continue;
+    const PosedMesh posed = pose_mesh(model, pose, i, vertices, library);
+    const size_t first = stage.parts.size();
+    bool opaque = true;
+    for (int section = 0; section < node.materials_size(); ++section) {
+      const pb::Material& material =
+          model.data.materials(static_cast<int>(node.materials(section)));
+      const auto slot = slots.find(material.name());
+      const bool hidden = slot != slots.end() && !slot->second->visible();
+      opaque = opaque && !hidden && material.alpha_mode() == pb::Material::ALPHA_MODE_OPAQUE;
+      if (hidden || posed.mesh->section_bounds(section).empty()) continue;
+      Part part{.mesh = posed.mesh,
+                .section = static_cast<size_t>(section),
+                .matrix = object.matrix * posed.matrix,
+                .rest_matrix = rest_matrix,
+                .object = index,
+                .material = &material,
+                .style = styles.at(object.source->style())};
+      if (const auto& color = material.base_color(); !color.empty()) {
+        part.base_color = {color[0], color[1], color[2], color[3]};
+      }
+      if (slot != slots.end()) apply_slot(*slot->second, styles, part);
+      stage.parts.push_back(std::move(part));
+    }
+    for (size_t p = first; p < stage.parts.size(); ++p) stage.parts[p].whole_mesh_opaque = opaque;
+    if (stage.parts.size() > limits::frame_parts) {
+      fail(Code::exhausted, "the scene has more than the limit of {} parts", limits::frame_parts);
+    }
+  }
+}
+
+// A sample of the vertices frames more tightly than boxes do. The extremes always go in.
+void add_outline(const Mesh& mesh, const glm::dmat4& matrix, size_t budget,
+                 std::vector<glm::dvec3>& points) {
+  const Box& box = mesh.bounds();
+  if (budget < 500) {
+    for (int i = 0; i < 8; ++i) points.push_back(transform_point(matrix, box.corner(i)));
+    return;
+  }
+  const auto& triangles = mesh.layout().triangles;
+  const size_t stride = triangles.size() * 3 / budget + 1;
+  for (size_t i = 0; i < triangles.size() * 3; i += stride) {
+    points.push_back(
+        transform_point(matrix, mesh.positions()[triangles[i / 3][static_cast<int>(i % 3)]]));
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    for (const double side : {box.min[axis], box.max[axis]}) {
+      glm::dvec3 point = box.centre();
+      point[axis] = side;
+      points.push_back(transform_point(matrix, point));
+    }
+  }
+}
+
+// Goes by the stored values and by the whole of each animation, so that the camera holds still
+// while time runs.
+std::vector<glm::dvec3> subject_of(const pb::Scene& stored, AssetLibrary& library) {
+  constexpr int moments = 8;
+  std::vector<glm::dvec3> points;
+  for (const pb::Object& object : stored.objects()) {
+    if (!object.visible()) continue;
+    const auto model = library.model(object.model());
+    const auto* animation = chosen_animation(*model, object);
+    const SharedVertices vertices =
+        object.has_vertices() ? library.vertices(object.vertices()) : nullptr;
+    const int poses = animation != nullptr ? moments + 1 : 1;
+    const size_t mesh_nodes =
+        std::ranges::count_if(model->data.nodes(), &pb::Model::Node::has_mesh);
+    const size_t budget = 8000 / (mesh_nodes * stored.objects_size());
+    for (int moment = 0; moment < poses; ++moment) {
+      const double time = animation != nullptr ? duration_of(*animation) * moment / moments : 0;
+      const Pose pose = pose_nodes(*model, object, time);
+      for (int i = 0; i < model->data.nodes_size(); ++i) {
+        if (!model->data.nodes(i).has_mesh() || !pose[i].visible) continue;
+        const PosedMesh posed = pose_mesh(*model, pose, i, vertices.get(), library);
+        add_outline(*posed.mesh, matrix_of(object) * posed.matrix, budget, points);
+      }
+      if (points.size() > 8 * limits::frame_parts) return points;
+    }
+  }
+  return points;
+}
+
+void check_extent(const Stage& stage) {
+  size_t triangles = 0;
+  for (const Part& part : stage.parts) {
+    triangles += part.mesh->layout().sections[part.section].triangle_count;
+  }
+  if (triangles > limits::frame_triangles) {
+    fail(Code::exhausted, "the scene's {} triangles are more than the limit of {}", triangles,
+         limits::frame_triangles);
+  }
+  const double reach = glm::length(stage.bounds.centre()) + stage.bounds.radius();
+  if (!(reach < limits::magnitude * 1000))
+    reject("the scene's transforms make it too large to draw");
+}
+
+}  // namespace
+
+Stage::Stage(const pb::Scene& stored, double time, double aspect,
+             const std::map<std::string, SharedVertices>& passing_vertices, AssetLibrary& library)
+    : scene(stored) {
+  apply_tracks(scene, time);
+  Styles styles;
+  for (const pb::Style& style : scene.styles()) styles[style.name()] = &style;
+  std::unordered_map<std::string_view, const pb::Track*> caches;
+  for (const pb::Track& track : scene.tracks()) {
+    if (track.target().ends_with(".vertices")) caches[track.target()] = &track;
+  }
+
+  for (const pb::Object& object : scene.objects()) {
+    objects.push_back({.source = &object, .matrix = matrix_of(object)});
+    if (!object.visible()) continue;
+    const std::string path = "objects." + path_name(object.name());
+    at_path(path, [&] {
+      objects.back().model = library.model(object.model());
+      SharedVertices vertices;
+      if (const auto passing = passing_vertices.find(object.name());
+          passing != passing_vertices.end()) {
+        vertices = passing->second;
+      } else if (const auto cache = caches.find(path + ".vertices"); cache != caches.end()) {
+        vertices = cached_vertices(*cache->second, time, library);
+      } else if (object.has_vertices()) {
+        vertices = library.vertices(object.vertices());
+      }
+      add_parts(*this, static_cast<int>(objects.size()) - 1, time, vertices.get(), styles, library);
+    });
+  }
+  for (const Part& part : parts) bounds.add(part.bounds_in(glm::dmat4(1)));
+  check_extent(*this);
+  camera = place_camera(
+      scene.camera(),
+      needs_subject(scene.camera()) ? subject_of(stored, library) : std::vector<glm::dvec3>(),
+      aspect);
+}
+
+}  // namespace chiaro

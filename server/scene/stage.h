@@ -1,0 +1,58 @@
+// A scene at one moment, flattened into what can be drawn.
+#pragma once
+
+#include <map>
+
+#include "server/scene/camera.h"
+#include "server/scene/library.h"
+#include "server/scene/model.h"
+
+namespace chiaro {
+
+struct StageObject {
+  const v1::Object* source = nullptr;
+  std::shared_ptr<const Model> model;
+  glm::dmat4 matrix{1};
+  // In its own coordinates at rest.
+  Box rest_bounds;
+};
+
+// One section of one node's mesh.
+struct Part {
+  std::shared_ptr<const Mesh> mesh;
+  size_t section = 0;
+  // From the mesh to the world, and from the mesh at rest to the object.
+  glm::dmat4 matrix{1};
+  glm::dmat4 rest_matrix{1};
+  int object = 0;
+  const v1::Material* material = nullptr;
+  const v1::Style* style = nullptr;
+  // Linear. Empty if neither the material nor the slot states one.
+  std::optional<glm::dvec4> base_color;
+  // No part of the mesh is hidden, or drawn other than opaque.
+  bool whole_mesh_opaque = true;
+
+  Box bounds_in(const glm::dmat4& from_world) const {
+    return mesh->section_bounds(section).transformed(from_world * matrix);
+  }
+};
+
+// Points into its own scene, so it stays where it was built.
+struct Stage {
+  Stage(const v1::Scene& stored, double time, double aspect,
+        const std::map<std::string, std::shared_ptr<const Vertices>>& passing_vertices,
+        AssetLibrary& library);
+  Stage(const Stage&) = delete;
+  Stage& operator=(const Stage&) = delete;
+
+  // With the tracks applied.
+  v1::Scene scene;
+  // One for each of the scene's, hidden ones too.
+  std::vector<StageObject> objects;
+  // In order of object.
+  std::vector<Part> parts;
+  Box bounds;
+  Camera camera;
+};
+
+}  // namespace chiaro
