@@ -1,6 +1,3 @@
-if(NOT TARGET chiaro_render)
-  return()
-endif()
 find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)

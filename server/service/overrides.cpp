@@ -3,6 +3,7 @@
 #include "proto/base/digest.h"
 #include "proto/base/text.h"
 #include "proto/schema/route.h"
+#include "server/scene/pose.h"
 #include "server/service/draft.h"
 
 namespace chiaro {
@@ -140,8 +141,10 @@ void Overrides::set_vertices(const pb::ViewRequest::VertexOverride& request) {
   at_path(vertices_path(request.object()), [&] {
     const pb::Object* object = find_object(*scene_, request.object());
     if (object == nullptr) reject("there is no object {}", in_quotes(request.object()));
-    shapes_[request.object()] = std::make_shared<const Shape>(
-        Shape{request.vertices(), load_vertices(request.vertices()), object->model()});
+    const auto loaded = load_vertices(request.vertices());
+    check_fit(*daemon_->library.model(object->model()), *loaded);
+    shapes_[request.object()] =
+        std::make_shared<const Shape>(Shape{request.vertices(), loaded, object->model()});
   });
 }
 
