@@ -118,7 +118,7 @@ std::vector<pb::SceneEvent> SceneTables::events_after(uint64_t scene, uint64_t r
       "ORDER BY revision LIMIT 64",
       scene, revision);
   for (size_t bytes = 0; bytes < limits::chunk_bytes && log.next();) {
-    // A long way round may take more than the document would, or than a message can hold.
+    // Changes can outgrow a message where the document itself does not.
     if (log.number(0) != ++revision || log.bytes(2).size() > limits::scene_bytes) break;
     pb::SceneEvent& event = events.emplace_back();
     event.set_revision(revision);
