@@ -77,12 +77,31 @@ void add_crest(Clay& clay, const Knots& path, const std::function<float(const Kn
   }
 }
 
+// Counts the ribs, which curve like an S down the flank.
+float rib_phase(float distance, float side) {
+  return (distance + 0.09F * std::sin(2.6F * side + 0.6F)) / 0.165F;
+}
+
+// One on the crown of each rib. `size` is a share of the body's radius.
+void add_rib_studs(Clay& clay, const Knots& path, float side, float size) {
+  float distance = 0;
+  float next = 2.5F;
+  for (size_t i = 1; i < path.size() && next < 10; ++i) {
+    const Vec step = path[i].at - path[i - 1].at;
+    distance += length(step);
+    if (rib_phase(distance, side) < next) continue;
+    const Vec at = path[i].at + unit({-step.y, step.x, 0}) * (side * path[i].radius);
+    add_stud(clay, at.x, at.y, size * path[i].radius);
+    ++next;
+  }
+}
+
 float body_relief(const SkinPoint& at) {
   const float tail = ease(1.25F, 1.75F, at.distance);
-  const float rings = rolls(at.radii * 1.6F, 0.25F) * 0.018F * ease(0.03F, 0.14F, at.radius);
+  const float rings = rolls(at.radii * 1.6F, 0.2F) * 0.023F * ease(0.03F, 0.14F, at.radius);
   const float belly = ease(-0.56F, -0.68F, at.side);
-  const float sweep = at.distance + 0.09F * std::sin(2.6F * at.side + 0.6F);
-  const float ribs = 0.024F * rolls(sweep / 0.165F, 0.16F) * ease(0.97F, 0.75F, at.side);
+  const float ribs =
+      0.033F * rolls(rib_phase(at.distance, at.side), 0.13F) * ease(1.02F, 0.72F, at.side);
   const float plates = 0.012F * rolls(at.distance / 0.0825F, 0.25F);
   const float trunk = std::lerp(ribs, plates, belly) - 0.014F * groove(at.side + 0.62F, 0.05F);
   return std::lerp(trunk, rings, tail) - 0.03F * at.radius;
@@ -100,14 +119,8 @@ void add_body(Clay& clay) {
   add_crest(clay, spline(spine, 40), [](const Knot& at) {
     return at.at.x < -0.58F ? 0 : 0.27F * at.radius * ease(1.75F, 0.7F, at.at.x);
   });
-  add_studs(clay,
-            {knot(-0.42, 0.44, 0.022), knot(-0.1, 0.58, 0.04), knot(0.3, 0.52, 0.032),
-             knot(0.66, 0.32, 0.016)},
-            1.5F);
-  add_studs(clay,
-            {knot(-0.3, 0.36, 0.016), knot(-0.05, 0.44, 0.022), knot(0.2, 0.41, 0.02),
-             knot(0.36, 0.37, 0.015)},
-            2.0F);
+  add_rib_studs(clay, spline(spine, 40), 0.36F, 0.115F);
+  add_rib_studs(clay, spline(spine, 40), 0.04F, 0.075F);
 }
 
 void add_eye(Clay& clay, float side) {
@@ -179,10 +192,10 @@ void add_leaf(Clay& clay, Vec stalk, Vec bend, Vec tip, float width) {
   }
   clay.add_tube({blade, 0.3F, 0.01F, [](const SkinPoint& at) {
                    const float across = std::abs(at.side) * at.radius;
-                   const float veins =
-                       0.009F * rolls((at.distance - across * 0.9F) / 0.085F, 0.25F);
-                   return 0.004F + veins * ease(0.02F, 0.07F, at.radius) -
-                          0.014F * groove(across, 0.035F) * ease(0.02F, 0.1F, at.radius);
+                   const float veins = 0.014F * ease(1.05F, 0.6F, std::abs(at.side)) *
+                                       rolls((at.distance - across * 1.1F) / 0.115F, 0.15F);
+                   return 0.003F + veins * ease(0.02F, 0.07F, at.radius) -
+                          0.004F * groove(across, 0.05F) * ease(0.02F, 0.1F, at.radius);
                  }});
   Knots stem = midrib;
   for (size_t i = 0; i < stem.size(); ++i)
@@ -213,7 +226,7 @@ void add_leg(Clay& clay, Knot hip, Knot knee, Knot perch, float side) {
   knee.at.z *= side;
   const Knot ankle{perch.at + Vec{0, perch.radius + 0.035F, 0.07F * side}, 0.05F};
   const auto wrinkles = [](const SkinPoint& at) {
-    return 0.007F * rolls((at.distance + 0.018F * at.side * at.side) / 0.066F, 0.25F) *
+    return 0.009F * rolls((at.distance + 0.018F * at.side * at.side) / 0.066F, 0.25F) *
            ease(0.05F, 0.18F, at.distance);
   };
   const auto limb = [&](Knot from, Knot to, float blend) {

@@ -144,10 +144,11 @@ Rgb chrome_sphere(float u, float v) {
 Rgb toon_map(float u, float v) {
   const float relief = 1 - 2 * v;
   const float light = u + 0.1F * relief;
-  Rgb color = mix(rgb(0x6f6aa8), rgb(0xb9a6c6), ease(0.47F, 0.48F, light));
-  color = mix(color, rgb(0xf2e8e0), ease(0.68F, 0.69F, light));
+  Rgb color = mix(rgb(0x5c5c9c), rgb(0x9c98c4), ease(0.55F, 0.56F, light));
+  color = mix(color, rgb(0xdad6dc), ease(0.74F, 0.75F, light));
+  color = mix(color, rgb(0xfaf4ea), ease(0.92F, 0.93F, light));
   color = mix(color, mix(rgb(0xa5c4ec), grey(1), ease(0.4F, 0.7F, u)), ease(0.45F, 0.6F, relief));
-  return mix(color, mix(rgb(0x2a2048), rgb(0x9a566c), u * u), ease(-0.25F, -0.5F, relief));
+  return mix(color, mix(rgb(0x2a2048), rgb(0x6c5680), u * u), ease(-0.25F, -0.5F, relief));
 }
 
 // Black on ridges, grey in hollows and white where the surface is flat.

@@ -19,20 +19,20 @@ layers:
   # `turn` places more lights around the key, so that they all move with it.
   - name: rim
     color: "#6fe0f5"
-    turn: [168, -48]
+    turn: [163, -48]
     shadow: 0
-    primitive: {extent: 60, cutoff: 0, enhancement: 16}
+    primitive: {extent: 62, cutoff: 0, enhancement: 18}
   # Negative enhancement does the opposite: this patch exists only in hollows, most of all in
   # those that face away from the light.
   - name: ink
     color: "#1a1028"
-    turn: [180, -74]
+    turn: [0, 180]
     shadow: 0
     primitive: {extent: 30, cutoff: 0, enhancement: -150, transition: 34}
   # A light behind the model just reaches around its curved edges.
   - name: contour
     color: "#1a1028"
     light: camera
-    turn: [180, 0]
+    turn: [0, 180]
     shadow: 0
     primitive: {extent: 90, cutoff: 0, enhancement: 34, transition: 25}

@@ -29,4 +29,4 @@ layers:
     color: "#1d1a26"
     lines: {}
     drivers:
-      - {target: lines.width, signal: diffuse, from: [-0.5, 0.8], to: [4.5, 2]}
+      - {target: lines.width, signal: diffuse, from: [-0.5, 0.8], to: [6, 3]}

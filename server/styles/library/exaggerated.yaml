@@ -5,7 +5,7 @@ layers:
     base_color: 0.6
     tones:
       # Add `relief: convex` or `relief: concave` to bring out only those shapes.
-      signal: {exaggerated: {sharpness: 5}}
-      range: [0.1, 0.95]
+      signal: {exaggerated: {sharpness: 9}}
+      range: [0.18, 0.82]
       basis: bspline
       controls: ["#1e2030", "#55566a", "#a59a90", "#e6d8bc", "#fffbea"]

@@ -16,4 +16,4 @@ layers:
       controls: ["#ffffff10", "#ffffff58"]
   - name: highlight
     primitive: {specularity: 1, extent: 5, falloff: 7, cutoff: 18}
-  - {name: edges, color: "#10121c", lines: {width: 3}}
+  - {name: edges, color: "#10121c", lines: {width: 3.5}}

@@ -10,4 +10,4 @@ layers:
     color: "#141626"
     drivers:
       - {target: opacity, signal: curvature, from: [-0.07, -0.01], to: [0.75, 0], curve: smooth}
-  - {name: outline, color: "#141626", lines: {width: 2}}
+  - {name: outline, color: "#141626", lines: {width: 3}}

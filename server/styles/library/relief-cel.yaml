@@ -1,18 +1,20 @@
 version: 1
-description: A drawing made from shape alone, with no light at all.
+description: A pen and wash drawing made from shape alone, with no light at all.
+base_color: "#fbf7ee"
 layers:
-  - {name: paper, color: "#fbf7ee", base_color: 0.5}
-  # Relief says how sharply the surface bends on the screen, and a map picks the kind of bend.
-  - name: ridges
+  # Relief says how the surface bends on the screen, and a map turns each kind of bend into a
+  # value. This one is a painted image; a wide scale and high emphasis pick up gentle forms.
+  - name: wash
+    base_color: 1
     tones:
-      signal: {relief: {map: convex, scale: 2.5}}
-      range: [0.15, 0.8]
+      signal: {relief: {image: "builtin:relief-map", scale: 5, emphasis: 1.2}}
       basis: linear
-      controls: ["#6c8cb400", "#3c5a8c"]
-  - name: hollows
+      controls: ["#6f93c4", "#b4c8e0", "#ffffff"]
+  # A fine scale and a built-in map draw the hollows.
+  - name: pen
     tones:
-      signal: {relief: {map: concave, scale: 2.5, emphasis: 0.8}}
-      range: [0.2, 0.6]
+      signal: {relief: {map: concave, scale: 2}}
+      range: [0.12, 0.4]
       basis: linear
-      controls: ["#16182a00", "#16182a"]
-  - {name: outline, color: "#16182a", lines: {width: 2.5}}
+      controls: ["#141c3c00", "#141c3c"]
+  - {name: outline, color: "#141c3c", lines: {width: 4}}

@@ -1,6 +1,6 @@
 version: 1
 description: Toon shading from an X-Toon map, with dark hollows and bright ridges.
-base_color: "#ffb98a"
+base_color: "#7fe0d0"
 layers:
   # In the map, light runs to the right and relief upward, from hollows to ridges.
   - name: toon
@@ -9,6 +9,6 @@ layers:
       range: [-1, 1]
       map:
         image: "builtin:toon-map"
-        signal: {relief: {map: signed, scale: 2.5, emphasis: 0.8}}
+        signal: {relief: {map: signed, scale: 2.5, emphasis: 1.2}}
         range: [-1, 1]
-  - {name: outline, color: "#2a2048", lines: {width: 2.5}}
+  - {name: outline, color: "#2a2048", lines: {width: 4}}

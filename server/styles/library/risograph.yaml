@@ -22,4 +22,4 @@ layers:
     drivers:
       - {target: offset, mode: add, signal: {image: {source: "builtin:dots", mapping: screen, scale: 10, rotate: 60}}, to: [0.4, -0.4]}
       - {target: offset, mode: add, signal: {relief: {map: concave, scale: 2.5}}, from: [0.1, 0.6], to: [0, -1.5]}
-  - {name: key-line, color: "#22286a", lines: {width: 3}}
+  - {name: key-line, color: "#22286a", lines: {width: 4}}

@@ -1,6 +1,6 @@
 version: 1
 description: Cel animation, with the model's own colours, a tinted shadow and an outline.
-base_color: "#8fd6a0"
+base_color: "#a4e08c"
 layers:
   # Each control multiplies the model's colour: white leaves it as it was painted.
   - name: cel
@@ -8,9 +8,12 @@ layers:
     tones:
       range: [-1, 1]
       controls:
-        - "#8078ac"
-        - {color: "#b0a2c8", at: 0.42}
-        - {color: "#ffffff", at: 0.68}
+        - "#7c78b0"
+        - {color: "#b4aad0", at: 0.5}
+        - {color: "#ffffff", at: 0.72}
+    drivers:
+      # Folds fall into shade a little early, as an animator would paint them.
+      - {target: offset, mode: add, signal: {curvature: {scale: 2.5}}, from: [-0.05, -0.01], to: [-0.9, 0]}
   - name: highlight
     color: "#fffbe8"
     opacity: 0.45
@@ -25,4 +28,4 @@ layers:
   - name: outline
     color: "#35243f"
     base_color: 0.6
-    lines: {width: 3.5, breaks: {crease_angle: 50}}
+    lines: {width: 4.5, breaks: {crease_angle: 50}}
