@@ -56,6 +56,14 @@ gl::Target edges(Device& device, const Feature& feature, const KeptPasses& geome
   return field;
 }
 
+gl::Target occlusion(Device& device, const Feature& feature, const KeptPasses& geometry) {
+  use(device, "passes/occlusion.frag");
+  glUniform1f(0, feature.settings.x);
+  const gl::Target shares = run(device, geometry, GL_R32F, true);
+  use(device, "passes/occlusion_blur.frag");
+  return run(device, geometry, GL_R32F, true, shares);
+}
+
 }  // namespace
 
 void bind_geometry(Device& device, const KeptPasses& geometry) {
@@ -71,10 +79,7 @@ gl::Target draw_feature(Device& device, const Feature& feature, const KeptPasses
     case Feature::Kind::curvature: return curvature(device, feature, geometry);
     case Feature::Kind::relief: return relief(device, feature, geometry);
     case Feature::Kind::edges: return edges(device, feature, geometry);
-    default:
-      use(device, "passes/occlusion.frag");
-      glUniform1f(0, feature.settings.x);
-      return run(device, geometry, GL_R32F, true);
+    default: return occlusion(device, feature, geometry);
   }
 }
 

@@ -90,7 +90,7 @@ glm::dmat4 fit_perspective(const PlacedLight& light, const std::vector<const Par
   return move;
 }
 
-// As `turn_to_face` in the shader.
+// As `turned_to` in the shader.
 glm::dmat4 cube_face(int face) {
   const double side = face % 2 == 0 ? 1 : -1;
   glm::dmat3 turn(0);

@@ -159,7 +159,7 @@ std::string occlusion(ShaderBuilder& shader, const Signal::Occlusion& source) {
   const double radius = source.radius() * shader.planner.plan.height;
   const Feature feature{.kind = Feature::Kind::occlusion,
                         .settings = {radius, 0, 0, 0},
-                        .reach = static_cast<int>(radius) + 3};
+                        .reach = static_cast<int>(radius) + 5};
   return fmt::format("texelFetch({}, s.pixel, 0).x",
                      shader.feature(feature, source.has_radius() ? "" : "occlusion"));
 }

@@ -15,42 +15,55 @@ struct ShadowMap {
   vec3 grain;
 };
 
-// Turns q so that the cube face that it lies in looks along -z, and returns that face.
-float turn_to_face(inout vec3 q) {
+// Cube faces are numbered -z, +z, -x, +x, -y, +y.
+int face_toward(vec3 q) {
   vec3 size = abs(q);
-  float axis = size.z >= max(size.x, size.y) ? 0.0 : size.x >= size.y ? 1.0 : 2.0;
-  q = axis == 0.0 ? q : axis == 1.0 ? q.yzx : q.zxy;
-  bool behind = q.z > 0.0;
-  if (behind) q.xz = -q.xz;
-  return 2.0 * axis + float(behind);
+  if (size.z >= max(size.x, size.y)) return int(q.z > 0.0);
+  return size.x >= size.y ? 2 + int(q.x > 0.0) : 4 + int(q.y > 0.0);
+}
+
+// Turns a vector so that the face looks along -z.
+vec3 turned_to(int face, vec3 q) {
+  q = face < 2 ? q : face < 4 ? q.yzx : q.zxy;
+  return (face & 1) == 0 ? q : vec3(-q.x, q.y, -q.z);
+}
+
+float is_lit(sampler2DArrayShadow depths, ShadowMap map, int layer, vec3 q) {
+  float spread = mix(1.0, max(-q.z, 1e-30), map.lens.y);
+  float depth = saturate(map.lens.z * (map.lens.y > 0.0 ? 1.0 / spread : map.lens.w + q.z));
+  return textureGrad(depths, vec4(q.xy * 0.5 / (map.lens.x * spread) + 0.5, layer, depth), vec2(0), vec2(0));
 }
 
 float cast_shadow(sampler2DArrayShadow depths, ShadowMap map, Surface s, vec3 l) {
-  vec3 face_normal = face_normal_at(s.pixel);
-  float facing = dot(face_normal, l);
-  float distance = length(vec4(s.position, 1.0) * map.to_light);
-  float texel = map.grain.x * map.lens.x * mix(1.0, distance, map.lens.y);
-  float radius = max(texel, map.grain.y * frame.px * pixel_size_at(s.depth));
-  // Far enough toward the light's side of the surface that no tap can fall behind it.
-  vec3 lifted = s.position + face_normal * (facing < 0.0 ? -1.0 : 1.0) * (radius + 1.5 * texel);
-  vec3 q = vec4(lifted, 1.0) * map.to_light;
-  float face = map.grain.z > 1.0 ? turn_to_face(q) : 0.0;
+  vec3 normal = face_normal_at(s.pixel);
+  float facing = dot(normal, l);
+  vec3 q = vec4(s.position, 1.0) * map.to_light;
+  int face = map.grain.z > 1.0 ? face_toward(q) : 0;
+  q = turned_to(face, q);
   if (map.lens.y > 0.0 && q.z >= 0.0) return 0.0;
+  vec3 to_light = turned_to(face, vec4(l, 0.0) * map.to_light);
+  normal = turned_to(face, vec4(facing < 0.0 ? -normal : normal, 0.0) * map.to_light);
 
-  float scale = 0.5 / (map.lens.x * mix(1.0, -q.z, map.lens.y));
-  vec2 centre = q.xy * scale + 0.5;
-  float depth = saturate(map.lens.y > 0.0 ? map.lens.z / -q.z : map.lens.z * (map.lens.w + q.z));
+  float texel = map.grain.x * map.lens.x * mix(1.0, length(q), map.lens.y);
+  float radius = max(texel, map.grain.y * frame.px * pixel_size_at(s.depth));
+  // Lifted to the light's side by enough for a texel's slant, and for the surface to bend up a little.
+  q += normal * (2.0 * texel + 0.2 * radius);
   int taps = map.grain.y > 0.0 ? 16 : 4;
   // Pairs of opposite taps on a spiral, so that the edge stays where it is.
   vec2 heading = rotation(frame.phase * 180.0 + 20.0)[0];
   const mat2 turn = mat2(0.36237489, 0.93203242, -0.93203242, 0.36237489);
   vec2 lit = vec2(0);
   for (int i = 0; i < taps; ++i) {
-    vec2 tap = centre + heading * radius * scale * sqrt((float(i | 1)) / float(taps));
-    lit += vec2(textureGrad(depths, vec4(tap, 2.0 * face, depth), vec2(0), vec2(0)),
-                textureGrad(depths, vec4(tap, 2.0 * face + 1.0, depth), vec2(0), vec2(0)));
+    // Each tap slides along the light's ray onto the surface's plane, which cannot shadow itself.
+    vec3 aside = vec3(heading * radius * sqrt(float(i | 1) / float(taps)), 0.0);
+    float under = -dot(aside, normal);
+    float slide = under / max(abs(facing), 0.25);
+    vec3 tap = q + aside + to_light * slide + normal * (under - slide * abs(facing));
+    // A solid's far side curls back toward the light, so there the taps are lifted clear of it.
+    lit += vec2(is_lit(depths, map, 2 * face, tap),
+                is_lit(depths, map, 2 * face + 1, q + aside + normal * radius));
     heading = (i & 1) == 0 ? -heading : turn * heading;
   }
   vec2 shadow = 1.0 - lit / float(taps);
-  return max(shadow.y, shadow.x * smoothstep(0.05, 0.3, min(facing, dot(s.n, l))));
+  return mix(shadow.y, shadow.x, smoothstep(0.05, 0.3, min(facing, dot(s.n, l))));
 }

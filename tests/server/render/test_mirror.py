@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+
+import chiaro
+from flat_scenes import draw, flat, placed, to_linear, to_srgb
+
+LOOK = flat("#402020", {"name": "lit", "color": "#ffc080", "primitive": {}, "turn": [20, 10]},
+            {"name": "ink", "color": "#0000ff", "lines": {"width": 16}})
+CAMERA = {"position": [0, 1.5, 6], "target": [0, 0, 0], "fov": 40}
+
+
+def pond(*layers):
+    return {
+        "camera": CAMERA,
+        "background": "#80c0ff",
+        "lights": {"key": {"direction": [-1, 1, 1]}},
+        "objects": {
+            "water": placed("plane", "water", scale=100, rotation=[-90, 0, 0]),
+            "ball": placed("sphere", "look", (0.4, 0.9, 0), 0.6),
+            "sunk": placed("sphere", "look", (-1, -1, 0), 0.4),
+        },
+        "styles": {"look": LOOK, "water": flat("#004000", *layers)},
+    }
+
+
+def test_the_reflection_is_the_stylized_scene_seen_from_below(scene):
+    document = pond({"name": "glass", "mirror": {}})
+    document["styles"]["look"] = {"layers": [dict(layer) for layer in LOOK["layers"]]}
+    del document["styles"]["look"]["layers"][1]["turn"]
+    mirrored = draw(scene, document)
+    from_below = draw(scene, overrides={
+        "camera": CAMERA | {"position": [0, -1.5, 6]},
+        "objects.water.visible": False,
+        "objects.sunk.visible": False,
+    })[::-1]
+    lower = np.s_[103:]
+    assert (from_below[lower] == [0, 0, 255, 255]).all(-1).sum() > 100
+    assert (np.abs(mirrored - from_below)[lower].max(-1) > 3).mean() < 0.002
+
+
+def test_a_turned_light_keeps_to_the_same_side_in_the_reflection(scene):
+    # Level with the water and far away, the two halves of the picture are mirror images.
+    document = pond({"name": "glass", "mirror": {}})
+    document["camera"] = {"position": [0, 0.01, 10], "target": [0, 0, 0], "ortho_height": 4}
+    document["objects"]["water"]["scale"] = 5000
+    document["camera"]["position"] = [0, 5, 5000]
+    pixels = draw(scene, document)
+    assert np.ptp(pixels[35:75, 100:140, 0]) > 100
+    assert np.abs(pixels[:100] - pixels[:99:-1])[35:75, 100:140].max() <= 3
+
+
+def test_fresnel_mixes_the_reflection_in(scene):
+    driver = {"target": "opacity", "signal": "fresnel", "to": [0, 1]}
+    pixels = draw(scene, pond({"name": "glass", "mirror": {}, "drivers": [driver]}))
+    eye = np.array(CAMERA["position"], float)
+    forward = -eye / np.linalg.norm(eye)
+    up, lens = np.cross([1, 0, 0], forward), 2 * np.tan(np.radians(20))
+    for row in (50, 100, 190):
+        ray = forward + lens * (up * (0.5 - (row + 0.5) / 200) + np.array([5.5 / 200 - 0.5, 0, 0]))
+        amount = 0.04 + 0.96 * (1 + ray[1] / np.linalg.norm(ray)) ** 5
+        expected = np.array([0, 64, 0]) * (1 - amount) + np.array([128, 192, 255]) * amount
+        assert np.abs(pixels[row, 5, :3] - expected).max() <= 1.5
+
+
+def test_too_many_mirror_planes_are_refused(scene):
+    document = pond({"name": "glass", "mirror": {}})
+    for i in range(4):
+        document["objects"][f"pane{i}"] = placed("plane", "water", (0, 1, -1 - i))
+    with pytest.raises(chiaro.Error, match="limit of 4 planes"):
+        draw(scene, document)
+
+
+def test_what_stands_behind_a_thin_style_shows_through(scene):
+    document = {
+        "objects": {
+            "near": placed("sphere", "red", (0, 0, 3)),
+            "middle": placed("plane", "green", (0, 0, 1)),
+            "far": placed("plane", "blue", (0, 0, 0)),
+        },
+        "styles": {"red": flat("#ff000080"), "green": flat("#00ff0040"), "blue": flat("#00f")},
+    }
+    red, green = 128 / 255, 64 / 255
+    expected = to_srgb(np.array([red, (1 - red) * green, (1 - red) * (1 - green)]))
+    assert np.abs(draw(scene, document)[100, 100] - 255 * np.append(expected, 1)).max() <= 1
+    alone = draw(scene, overrides={"objects.far.visible": False})[100, 100] / 255
+    assert alone[3] == pytest.approx(red + (1 - red) * green, abs=0.004)
+    assert to_linear(alone[0]) * alone[3] == pytest.approx(red, abs=0.006)
