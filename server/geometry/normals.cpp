@@ -5,6 +5,7 @@ namespace chiaro {
 std::vector<glm::vec3> vertex_normals(const std::vector<glm::vec3>& positions,
                                       const std::vector<glm::uvec3>& triangles, const Weld& weld) {
   std::vector<glm::vec3> sums(weld.count, glm::vec3(0));
+  std::vector<glm::vec3> first_faces(weld.count, glm::vec3(0));
   for (const glm::uvec3& triangle : triangles) {
     const Corners p = corners_of(positions, triangle);
     const glm::dvec3 face = glm::cross(p[1] - p[0], p[2] - p[0]);
@@ -12,12 +13,18 @@ std::vector<glm::vec3> vertex_normals(const std::vector<glm::vec3>& positions,
     if (twice_area == 0) continue;
     for (int i = 0; i < 3; ++i) {
       const double along = glm::dot(p[(i + 1) % 3] - p[i], p[(i + 2) % 3] - p[i]);
-      sums[weld.point_of[triangle[i]]] += face * (std::atan2(twice_area, along) / twice_area);
+      const uint32_t point = weld.point_of[triangle[i]];
+      sums[point] += face * (std::atan2(twice_area, along) / twice_area);
+      if (first_faces[point] == glm::vec3(0)) first_faces[point] = face / twice_area;
     }
   }
   std::vector<glm::vec3> normals(positions.size());
-  for (size_t i = 0; i < normals.size(); ++i)
-    normals[i] = unit_or(sums[weld.point_of[i]], {0, 0, 1});
+  for (size_t i = 0; i < normals.size(); ++i) {
+    const uint32_t point = weld.point_of[i];
+    // Faces that are there twice, back to back, cancel and leave only rounding errors.
+    const bool cancelled = glm::length(sums[point]) < 1e-4F;
+    normals[i] = unit_or(cancelled ? first_faces[point] : sums[point], {0, 0, 1});
+  }
   return normals;
 }
 
