@@ -21,7 +21,7 @@ float sigma_for(LayerScope& scope, double scale_px) {
   return static_cast<float>(std::clamp(sigma, least_sigma, greatest_sigma));
 }
 
-int filter_reach(float sigma) { return static_cast<int>(sigma * 2.4F) + 2; }
+int filter_reach(float sigma) { return static_cast<int>(sigma * 3) + 2; }
 
 std::vector<PlacedLight> summed_lights(
     const ShaderBuilder& shader, const google::protobuf::RepeatedPtrField<std::string>& names) {

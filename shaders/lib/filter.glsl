@@ -5,7 +5,8 @@
 // Narrower Gaussians give a pixel's neighbours too little weight to measure a slope with.
 const float least_sigma = 0.5;
 
-int filter_radius(float sigma) { return int(sigma * 2.4 + 0.5); }
+// With the last pixel's outer half, the window ends near 3 sigma at any resolution.
+int filter_radius(float sigma) { return int(max(sigma * 2.4 + 0.5, sigma * 3.0 - 0.5)); }
 
 // The weights at 1, 2, 3... pixels, each from the one before.
 struct Gaussian {
