@@ -4,8 +4,12 @@ layers:
   - name: stone
     base_color: 0.6
     tones:
-      # Add `relief: convex` or `relief: concave` to bring out only those shapes.
-      signal: {exaggerated: {sharpness: 9}}
-      range: [0.18, 0.82]
+      # Relief keeps the raking light off flat areas. Try the maps `convex` and `concave`.
+      signal:
+        exaggerated: {sharpness: 14, spread: -2, relief: {map: curved, emphasis: 1}}
+      range: [0.25, 1]
       basis: bspline
-      controls: ["#1e2030", "#55566a", "#a59a90", "#e6d8bc", "#fffbea"]
+      controls: ["#1c1e30", "#50546c", "#a39890", "#e6d6b8", "#fffbea"]
+    drivers:
+      # Some ordinary light keeps the large forms round.
+      - {target: offset, mode: add, signal: diffuse, from: [-0.2, 1], to: [-0.2, 0.14]}

@@ -1,6 +1,6 @@
 version: 1
 description: Toon shading from an X-Toon map, with dark hollows and bright ridges.
-base_color: "#7fe0d0"
+base_color: "#b0f5dc"
 layers:
   # In the map, light runs to the right and relief upward, from hollows to ridges.
   - name: toon
