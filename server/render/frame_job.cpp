@@ -108,7 +108,7 @@ bool FrameJob::draw_sample(const Piece& piece) {
   }
   const int samples = options_.samples;
   const Window window{piece.window, sample_offset(next_sample_, samples),
-                      1.0 * next_sample_ / samples};
+                      1.0 * next_sample_ / samples, samples};
   const bool keeps = samples == 1 && piece.output == plan_->outputs.data() &&
                      int64_t{plan_->width} * plan_->height <= max_kept_pixels;
   Pipeline pipeline(device_, *plan_, window, cache_prefix(options_.cache_name), keeps);

@@ -62,7 +62,8 @@ FrameBlock frame_block(const FramePlan& plan, const ViewPlan& view, const Window
           .perspective = lens.perspective ? 1.0F : 0.0F,
           .pixel_size = static_cast<float>(pixel),
           .px = static_cast<float>(size.y / 1080),
-          .phase = static_cast<float>(window.phase)};
+          .phase = static_cast<float>(window.phase),
+          .sample_spacing = 1 / std::sqrt(static_cast<float>(window.samples))};
 }
 
 FrameBlock shadow_block(const ShadowPlan& shadow) {

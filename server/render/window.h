@@ -11,6 +11,7 @@ struct Window {
   // Where in each pixel the sample lies, from its centre.
   glm::dvec2 jitter{0};
   double phase = 0;
+  int samples = 1;
 
   // The part of a region of the frame that lies in the window, in the window's pixels.
   Region local(const Region& in_frame) const {
@@ -37,6 +38,8 @@ struct FrameBlock {
   float pixel_size = 0;
   float px = 0;
   float phase = 0;
+  // Aligned, so that the block ends where std140 ends it.
+  alignas(16) float sample_spacing = 1;
 };
 
 // Rows run down the picture, so that what is read back needs no flip.

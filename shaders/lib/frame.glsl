@@ -24,6 +24,8 @@ layout(std140, binding = 0) uniform Frame {
   float px;
   // From 0 to 1 across a frame's samples, to turn sampling patterns by.
   float phase;
+  // Pixels between neighbouring samples.
+  float sample_spacing;
 } frame;
 
 vec2 ray_at(vec2 coordinates) { return coordinates * frame.ray.xy + frame.ray.zw; }

@@ -25,8 +25,9 @@ vec4 screen_image(sampler2D image, Placement place, Surface s) {
   vec2 size = vec2(textureSize(image, 0));
   place.scale.x *= size.y / size.x;
   float pixel = 1.0 / frame.frame_size.y;
-  return read_placed(image, place, (vec2(s.pixel) + 0.5 + frame.origin) * pixel, vec2(pixel, 0),
-                     vec2(0, pixel));
+  // Blurring over a whole pixel would wipe out hatching in a small frame before it is thresholded.
+  vec2 x = vec2(pixel * frame.sample_spacing, 0);
+  return read_placed(image, place, (vec2(s.pixel) + 0.5 + frame.origin) * pixel, x, x.yx);
 }
 
 vec4 triplanar_image(sampler2D image, Placement place, Surface s) {
