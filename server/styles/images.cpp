@@ -108,16 +108,16 @@ Rgb gouache_sphere(float u, float v) {
   // Part of the way to separate mixes of paint.
   const float steps = (to.degrees + wobble) / 13;
   const float mixed = 13 * (std::floor(steps) + ease(0.25F, 0.75F, steps - std::floor(steps)));
-  return gradient({{0, 0xfff6d8},
-                   {20, 0xffe2a0},
-                   {38, 0xf9b872},
-                   {54, 0xea8558},
-                   {67, 0xc2545a},
-                   {80, 0x743f6b},
-                   {93, 0x38386a},
-                   {110, 0x2c4c78},
-                   {135, 0x3f8496},
-                   {170, 0x7cc4b8}},
+  return gradient({{0, 0xffffff},
+                   {22, 0xfffbe8},
+                   {40, 0xfde8cc},
+                   {54, 0xeec0a8},
+                   {67, 0xcc8c94},
+                   {80, 0x86629a},
+                   {93, 0x4a4888},
+                   {110, 0x3c5c9c},
+                   {135, 0x4c98c0},
+                   {170, 0x88d4e0}},
                   mixed);
 }
 

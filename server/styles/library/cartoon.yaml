@@ -6,7 +6,7 @@ layers:
   - {name: contour, color: "#30244c", base_color: 0.6}
   # A light at the camera lights all that is seen. A cutoff of 0 makes any edge hard.
   - name: shade
-    color: "#9890cc"
+    color: "#c094cc"
     base_color: 1
     light: camera
     primitive: {extent: 76, cutoff: 0, enhancement: -12, curvature_scale: 2.5}

@@ -35,4 +35,4 @@ layers:
     light: camera
     turn: [0, 180]
     shadow: 0
-    primitive: {extent: 90, cutoff: 0, enhancement: 34, transition: 25}
+    primitive: {extent: 89, cutoff: 0, enhancement: 28, transition: 25}

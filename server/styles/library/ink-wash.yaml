@@ -9,7 +9,7 @@ layers:
   - name: wash
     blend: multiply
     tones:
-      range: [-0.2, 1]
+      range: [-0.2, 1.03]
       softness: 0.14
       controls:
         - "#262c38"
@@ -17,9 +17,9 @@ layers:
         - {color: "#b6bdc4", at: 0.5}
         - {color: "#ffffff", at: 0.74}
     drivers:
-      - {target: offset, mode: add, signal: &water {image: {source: "builtin:wash", mapping: screen, scale: 1.6}}, to: [-0.35, 0.35]}
+      - {target: offset, mode: add, signal: &water {image: {source: "builtin:wash", mapping: screen, scale: 1.6}}, to: [-0.26, 0.26]}
       - {target: offset, mode: add, signal: {curvature: {scale: 3}}, from: [-0.04, 0.02], to: [-0.5, 0.25]}
-      - {target: opacity, signal: {image: {source: "builtin:wash", mapping: screen, scale: 1.1, rotate: 70}}, from: [0.25, 0.7], to: [0.65, 1]}
+      - {target: opacity, signal: {image: {source: "builtin:wash", mapping: screen, scale: 1.1, rotate: 70}}, from: [0.25, 0.7], to: [0.72, 1]}
   # Strong ink gathers where the form turns away, and breaks up into bristle marks.
   - name: dry-brush
     tones:
@@ -27,10 +27,10 @@ layers:
       softness: 0.16
       controls: ["#14161ce8", {color: "#14161c00", at: 0.3}]
     drivers:
-      - {target: offset, mode: add, signal: {image: {source: "builtin:brush", mapping: screen, scale: 1.8, rotate: 35}}, to: [-0.22, 0.22]}
-      - {target: offset, mode: add, signal: {curvature: {scale: 3}}, from: [-0.06, -0.01], to: [-0.75, 0]}
+      - {target: offset, mode: add, signal: {image: {source: "builtin:brush", mapping: screen, scale: 1.8, rotate: 35}}, to: [-0.26, 0.26]}
+      - {target: offset, mode: add, signal: {curvature: {scale: 3}}, from: [-0.045, -0.01], to: [-0.75, 0]}
   - name: contour
     color: "#14161c"
     lines: {}
     drivers:
-      - {target: lines.width, signal: *water, from: [0.3, 0.75], to: [7, 0.5]}
+      - {target: lines.width, signal: *water, from: [0.3, 0.75], to: [9, 1]}

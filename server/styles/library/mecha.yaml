@@ -8,9 +8,9 @@ layers:
       range: [-1, 1]
       controls:
         - "#30365e"
-        - {color: "#646ea0", at: 0.48}
+        - {color: "#646ea0", at: 0.52}
         - {color: "#a4b0d4", at: 0.72}
-        - {color: "#f0f2fa", at: 0.9}
+        - {color: "#f0f2fa", at: 0.87}
     drivers:
       # More light near edges reads as a bevel, even on a flat panel.
       - target: offset
@@ -18,7 +18,7 @@ layers:
         signal: {edge: {thickness: 22}}
         to: [0, 1.1]
         curve: circular
-      - {target: offset, mode: add, signal: curvature, from: [-0.05, 0.05], to: [-0.6, 0.6]}
+      - {target: offset, mode: add, signal: curvature, from: [-0.06, -0.015], to: [-1.2, 0]}
   # A directional light is the same all over a panel, so these bands come from position instead.
   # For bands cast by the light itself, give the key a `position` and make it `straight`.
   - name: glints
@@ -41,9 +41,9 @@ layers:
       - {target: offset, mode: add, signal: diffuse, from: [-1, 1], to: [-0.2, 0.05]}
       - target: offset
         mode: add
-        signal: {wave: {along: y, frequency: 120, relative: true}}
-        from: [0.6, 1]
-        to: [0, 0.008]
+        signal: {wave: {along: y, frequency: 45, relative: true}}
+        from: [-1, 1]
+        to: [-0.003, 0.003]
       - {target: opacity, signal: diffuse, from: [0, 0.6], to: [0, 0.7]}
       - {target: opacity, mode: multiply, signal: shadow, to: [1, 0]}
   - name: thruster-glow

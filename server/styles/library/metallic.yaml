@@ -3,7 +3,7 @@ description: Airbrushed chrome from a painted ball that moves like a reflection.
 layers:
   # `phong` reads the ball along the mirrored view. Some diffusion calms it on busy surfaces.
   - name: chrome
-    base_color: 0.4
+    base_color: 0.25
     shadow: 0.4
     lit_sphere: {image: "builtin:chrome-sphere", model: phong, diffusion: 0.15}
   - name: seams
