@@ -4,7 +4,9 @@
 #include <glm/common.hpp>
 #include <glm/geometric.hpp>
 #include <glm/gtc/vec1.hpp>
+#include <glm/mat2x2.hpp>
 #include <glm/trigonometric.hpp>
+#include <numbers>
 
 #include "client/import/mtoon.h"
 #include "proto/base/text.h"
@@ -38,10 +40,23 @@ struct Placement {
   double rotate;
 };
 
+constexpr double rounding = 1e-6;
+
+// glTF scales and then turns about the corner; a style turns about the middle and then scales.
+bool has_placement(const TextureUse& use) {
+  return use.scale.x == use.scale.y || std::abs(std::sin(2 * use.rotation)) < rounding;
+}
+
 Placement placement_at(const TextureUse& use, const MToon& toon, double time) {
-  const glm::dvec2 offset = use.offset + use.scale * toon.scroll * time;
+  const double cosine = std::cos(use.rotation);
+  const double sine = std::sin(use.rotation);
+  const glm::dvec2 scale =
+      std::abs(cosine) < rounding ? glm::dvec2(use.scale.y, use.scale.x) : use.scale;
+  const glm::dvec2 middle =
+      glm::dmat2(cosine, -sine, sine, cosine) * (use.scale * (0.5 + toon.scroll * time));
   return {
-      use.scale, {0.0 - offset.x, offset.y}, 0.0 - glm::degrees(use.rotation + toon.spin * time)};
+      scale, use.offset + middle - scale / 2.0,
+      0.0 - glm::degrees(std::remainder(use.rotation, 2 * std::numbers::pi) + toon.spin * time)};
 }
 
 class StyleWriter {
@@ -86,11 +101,12 @@ class StyleWriter {
       texture.set_wrap(map->wrap_u() == pb::Material::Map::WRAP_CLAMP ? pb::Texture::WRAP_CLAMP
                                                                       : pb::Texture::WRAP_MIRROR);
     }
+    if (!has_placement(use)) warn("a texture that is both stretched and turned lies askew");
     const Placement start = placement_at(use, toon_, 0);
     if (start.scale != glm::dvec2(1)) set_numbers(texture.mutable_scale(), start.scale);
     if (start.translate != glm::dvec2(0)) set_numbers(texture.mutable_translate(), start.translate);
     if (start.rotate != 0) texture.set_rotate(start.rotate);
-    if (is_animated() && !path.empty()) add_tracks(use, path);
+    if (is_animated()) add_tracks(use, path);
     return texture;
   }
 
@@ -235,7 +251,8 @@ class StyleWriter {
     // MToon's outline is a swollen shell, which shows only where one surface passes another.
     lines.mutable_breaks()->set_normal(false);
     lines.mutable_breaks()->set_material(false);
-    if (auto image = texture(toon_.outline_texture, "", toon_.outline_channel)) {
+    if (auto image =
+            texture(toon_.outline_texture, "drivers[0].signal.image", toon_.outline_channel)) {
       add_driver(layer, "lines.width", *image, 1, pb::Driver::MODE_MULTIPLY);
     }
   }

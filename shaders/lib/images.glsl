@@ -16,6 +16,8 @@ vec4 read_placed(sampler2D image, Placement place, vec2 point, vec2 along_x, vec
 }
 
 vec4 uv_image(sampler2D image, Placement place, Surface s) {
+  // About the middle of UV space, so that a decal or a wheel turns in place.
+  place.translate += place.scale * (0.5 - rotation(place.rotate) * vec2(0.5));
   uvec2 slopes = texelFetch(uv_buffer, s.pixel, 0).zw;
   return read_placed(image, place, uv_of(s), unpackHalf2x16(slopes.x) / uv_slope_scale,
                      unpackHalf2x16(slopes.y) / uv_slope_scale);

@@ -3,11 +3,16 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from gltf_writer import Gltf
 from imported import Imported
 from support import TIMEOUT
+
+FRONT = {"position": [0, 0, 5], "target": [0, 0, 0], "ortho_height": 2}
+UNLIT = [{"base_color": 1}]
 
 
 @pytest.fixture(scope="session")
@@ -59,3 +64,21 @@ def gltf():
 def load(gltf, write):
     """Imports the test's `gltf` as it stands."""
     return lambda: Imported(write("model.glb", gltf.binary()))
+
+
+@pytest.fixture
+def draw(cli, tmp_path):
+    """Renders a model at one sample a pixel, by default unlit and with ±1 filling the frame.
+
+    With `layers=None` it keeps its own styles. Further keywords are fields of its object.
+    """
+    def render(model, size=32, time=0, camera=FRONT, layers=UNLIT, top=None, **fields):
+        scene = {"version": 1, "camera": camera, "objects": {"it": {"model": str(model), **fields}}}
+        if layers is not None:
+            scene["styles"] = {"test": {"layers": layers}}
+            scene["objects"]["it"]["style"] = "test"
+        (tmp_path / "drawn.json").write_text(json.dumps(scene | (top or {})))
+        cli("render", "drawn.json", "-o", "drawn.png", "--size", f"{size}x{size}", "--samples", 1,
+            "--time", time).ok()
+        return np.array(Image.open(tmp_path / "drawn.png").convert("RGBA")).astype(int)
+    return render
