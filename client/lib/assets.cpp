@@ -9,6 +9,7 @@
 #include "proto/base/file.h"
 #include "proto/base/limits.h"
 #include "proto/base/text.h"
+#include "proto/schema/path.h"
 #include "proto/schema/references.h"
 
 namespace chiaro {
@@ -40,6 +41,20 @@ std::string read_image(const fs::path& file) {
   return bytes;
 }
 
+// Such as those that scroll an avatar's textures. The scene's own tracks win.
+void adopt_tracks(pb::Scene& scene, const pb::Scene& source, const std::string& name,
+                  const std::string& new_name) {
+  const std::string style = "styles." + path_name(name);
+  for (const pb::Track& track : source.tracks()) {
+    if (!is_at_or_under(track.target(), style)) continue;
+    const std::string target =
+        "styles." + path_name(new_name) + track.target().substr(style.size());
+    if (std::ranges::count(scene.tracks(), target, &pb::Track::target) > 0) continue;
+    pb::Track& copy = *scene.add_tracks() = track;
+    copy.set_target(target);
+  }
+}
+
 // Returns the style's name in the scene, where another may have taken its own.
 std::string adopt_style(pb::Scene& scene, const pb::Scene& source, const std::string& name) {
   const auto found = std::ranges::find(source.styles(), name, &pb::Style::name);
@@ -49,6 +64,7 @@ std::string adopt_style(pb::Scene& scene, const pb::Scene& source, const std::st
     const auto taken = std::ranges::find(scene.styles(), style.name(), &pb::Style::name);
     if (taken == scene.styles().end()) {
       *scene.add_styles() = style;
+      adopt_tracks(scene, source, name, style.name());
       return style.name();
     }
     if (same_content(*taken, style)) return style.name();
