@@ -28,19 +28,34 @@ std::array<glm::dvec3, 2> edges_from(std::span<const float> positions,
           glm::dvec3(vec3_at(positions, indices[previous_corner(corner)])) - apex};
 }
 
-// Weighing by angle makes the mean independent of how faces were cut into triangles.
+// Weighing by angle makes the mean depend little on how faces were cut into triangles. The root
+// of the area keeps a scan's small folded triangles from leaving dents.
 glm::vec3 weighted_normal(std::span<const float> positions, std::span<const uint32_t> indices,
                           uint32_t corner) {
   const auto [a, b] = edges_from(positions, indices, corner);
   const glm::dvec3 normal = glm::cross(a, b);
   const double sine = glm::length(normal);
-  return sine > 0 ? normal * (std::atan2(sine, glm::dot(a, b)) / sine) : normal;
+  return sine > 0 ? normal * (std::atan2(sine, glm::dot(a, b)) / std::sqrt(sine)) : normal;
+}
+
+// Differences too small for a float at the mesh's far end do not count, so that a seam which
+// sin(2 pi) closed is closed.
+std::vector<uint32_t> first_at_position(const std::vector<float>& positions) {
+  float largest = 0;
+  for (const float number : positions) largest = std::max(largest, std::abs(number));
+  int exponent = 0;
+  std::frexp(largest, &exponent);
+  const double steps = std::ldexp(1.0, std::numeric_limits<float>::digits - exponent);
+  Geometry snapped;
+  std::vector<float>& numbers = snapped.stream(Stream::positions) = positions;
+  for (float& number : numbers) number = static_cast<float>(std::rint(number * steps));
+  const std::array<StreamId, 1> by_position{{{Stream::positions}}};
+  return first_equal_vertices(snapped, by_position);
 }
 
 // Corners that share a point and are connected around it without crossing a crease.
 DisjointSets smooth_fans(const Geometry& geometry) {
-  const std::array<StreamId, 1> by_position{{{Stream::positions}}};
-  const std::vector<uint32_t> firsts = first_equal_vertices(geometry, by_position);
+  const std::vector<uint32_t> firsts = first_at_position(geometry.streams.at({Stream::positions}));
   WeldedSurface surface{geometry.streams.at({Stream::positions}), geometry.indices};
   for (uint32_t& point : surface.points) point = firsts[point];
   for (uint32_t corner = 0; corner < surface.points.size(); corner += 3) {

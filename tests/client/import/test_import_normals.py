@@ -71,12 +71,13 @@ def test_a_sheet_with_two_sides_keeps_both_normals(write):
 
 def test_no_seam_across_uv_splits_or_materials(gltf, load):
     torus = bumpy_torus(8000)
-    positions = np.round(torus["positions"], 5)
+    positions = torus["positions"]
     gltf.show(*(
         gltf.primitive(positions, half.ravel(), TEXCOORD_0=torus["uvs"], material=gltf.material())
         for half in np.array_split(torus["triangles"], 2)
     ))
     mesh = load().mesh
+    mesh.positions = np.round(mesh.positions, 5)
     assert len(np.unique(mesh.positions + 0.0, axis=0)) < len(mesh.positions)
     assert len(mesh.split_points()) == 0
 
