@@ -50,11 +50,7 @@ void LiveView::write_requests(ViewStream& stream, const std::stop_token& stop) {
       std::unique_lock lock(mutex_);
       has_work_.wait(lock, stop, [&] { return log_.has_unsent() || frame_to_acknowledge_; });
       if (stop.stop_requested()) return;
-      if (log_.has_unsent()) {
-        request = log_.take_unsent();
-      } else {
-        request.set_sequence(log_.last_sent());
-      }
+      if (log_.has_unsent()) request = log_.take_unsent();
       if (const auto number = std::exchange(frame_to_acknowledge_, std::nullopt)) {
         request.set_received_frame(*number);
       }

@@ -75,7 +75,7 @@ ChosenStyle::ChosenStyle(const std::string& choice, Assets& assets) {
         choice.starts_with(builtin_prefix) ? choice.substr(builtin_prefix.size()) : choice));
     return;
   }
-  YamlFile& file = file_.emplace(path);
+  YamlFile& file = file_.emplace(path, assets.warnings);
   file.reading([&] {
     read_blobs(std::move(file.blobs), path, assets.blobs);
     style_ = read_style_file(file.tree);
@@ -145,7 +145,7 @@ LoadedScene::LoadedScene(const std::string& input, Assets& assets) : input_(inpu
     object.set_name(one_line(input.substr(builtin_prefix.size())));
     object.set_model(one_line(input));
   } else if (is_yaml_file(input)) {
-    file_.emplace(input).reading([&] { read_scene_file(assets); });
+    file_.emplace(input, assets.warnings).reading([&] { read_scene_file(assets); });
   } else {
     scene = assets.model_scene(input);
   }

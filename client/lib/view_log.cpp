@@ -99,10 +99,6 @@ pb::ViewRequest ViewLog::take_unsent() {
   return std::exchange(restored_, true) ? pending_[sent_++] : confirmed_;
 }
 
-uint64_t ViewLog::last_sent() const {
-  return sent_ > 0 ? pending_[sent_ - 1].sequence() : confirmed_.sequence();
-}
-
 void ViewLog::note_frame(uint64_t sequence) {
   // A stored edit waits for its reply, which the caller must get even if this stream breaks.
   while (sent_ > 0 && pending_.front().sequence() <= sequence && !stores(pending_.front())) {

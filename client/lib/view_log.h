@@ -22,7 +22,6 @@ class ViewLog {
   void rewind();
   bool has_unsent() const { return !restored_ || sent_ < pending_.size(); }
   pb::ViewRequest take_unsent();
-  uint64_t last_sent() const;
 
   void note_frame(uint64_t sequence);
   // False if the daemon refused overrides that it once took, since the scene has changed under

@@ -12,8 +12,14 @@
 
 namespace chiaro {
 
-YamlFile::YamlFile(std::filesystem::path path) : path_(std::move(path)) {
+YamlFile::YamlFile(std::filesystem::path path, std::vector<std::string>& warnings)
+    : path_(std::move(path)) {
   std::string text = read_file(path_, bundle_bytes);
+  if (const int line = line_of_doubtful_encoding(text)) {
+    warnings.push_back(fmt::format(
+        "{}:{}: this line is not UTF-8, and was read as Windows-1252; save the file as UTF-8",
+        path_.string(), line));
+  }
   try {
     text = decode_text(text);
     blobs = lift_blobs(text);

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "proto/base/error.h"
 #include "proto/schema/datum.h"
@@ -12,7 +13,7 @@ namespace chiaro {
 // A scene or style file's tree, kept so that later errors can be traced to their line.
 class YamlFile {
  public:
-  explicit YamlFile(std::filesystem::path path);
+  YamlFile(std::filesystem::path path, std::vector<std::string>& warnings);
 
   const std::filesystem::path& path() const { return path_; }
 

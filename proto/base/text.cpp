@@ -54,7 +54,15 @@ std::string as_utf8(std::string_view bytes) {
     return converted(bytes, bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE");
   }
   while (bytes.starts_with("\xEF\xBB\xBF")) bytes.remove_prefix(3);
-  return is_utf8(bytes) ? std::string(bytes) : converted(bytes, "WINDOWS-1252");
+  if (is_utf8(bytes)) return std::string(bytes);
+  // By lines, so that one pasted byte does not garble the rest of a UTF-8 file.
+  std::string text;
+  while (!bytes.empty()) {
+    const std::string_view line = bytes.substr(0, std::min(bytes.find('\n'), bytes.size()) + 1);
+    text += is_utf8(line) ? std::string(line) : converted(line, "WINDOWS-1252");
+    bytes.remove_prefix(line.size());
+  }
+  return text;
 }
 
 size_t edit_distance(std::string_view a, std::string_view b) {
@@ -94,6 +102,17 @@ std::string decode_text(std::string_view bytes) {
   }
   text.resize(size);
   return text;
+}
+
+int line_of_doubtful_encoding(std::string_view bytes) {
+  if (bytes.find('\0') != std::string_view::npos) return 0;
+  const auto both_high = [](char a, char b) { return (a & b & 0x80) != 0; };
+  for (int number = 1; !bytes.empty(); ++number) {
+    const std::string_view line = bytes.substr(0, std::min(bytes.find('\n'), bytes.size()) + 1);
+    if (std::ranges::adjacent_find(line, both_high) != line.end() && !is_utf8(line)) return number;
+    bytes.remove_prefix(line.size());
+  }
+  return 0;
 }
 
 std::string one_line(std::string_view text, size_t max_bytes) {

@@ -10,8 +10,12 @@ namespace chiaro {
 bool is_utf8(std::string_view text);
 
 // Turns a text file's bytes into UTF-8 with LF line ends. Reads UTF-8, UTF-16 and UTF-32 with or
-// without a byte-order mark, and takes anything else as Windows-1252.
+// without a byte-order mark, and takes any other line as Windows-1252.
 std::string decode_text(std::string_view bytes);
+
+// The first line that `decode_text` takes as Windows-1252 although it has a run of non-ASCII bytes,
+// as other code pages do; 0 if there is none.
+int line_of_doubtful_encoding(std::string_view bytes);
 
 // Safe for a log or a terminal: valid UTF-8, control characters escaped, cut to about `max_bytes`.
 std::string one_line(std::string_view text, size_t max_bytes = 200);

@@ -27,7 +27,10 @@ void emit_text(YAML::Emitter& out, const std::string& text) {
   // The emitter itself lets some line breaks through unquoted.
   const bool is_word = !text.empty() && std::isalpha(static_cast<unsigned char>(text[0])) != 0 &&
                        std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; });
-  if (!is_word || bare.as_flag() || lower_case(text) == "null") out << YAML::DoubleQuoted;
+  // Older ones stop at a colon inside braces.
+  const bool has_colon = text.find(':') != std::string::npos;
+  if (!is_word || has_colon || bare.as_flag() || lower_case(text) == "null")
+    out << YAML::DoubleQuoted;
   out << text;
 }
 

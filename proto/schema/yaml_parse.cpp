@@ -193,6 +193,29 @@ size_t find_hash(std::string_view line, size_t from) {
   return std::string_view::npos;
 }
 
+// The parser's own words seldom name these causes, and it may stumble only a line or two later.
+Error syntax_error(std::string_view text, const YAML::Exception& error) {
+  const std::vector<std::string> lines = split(text, '\n');
+  const int last = std::min(error.mark.line, static_cast<int>(lines.size()) - 1);
+  for (int i = last; i >= std::max(0, last - 2); --i) {
+    const std::string_view line = lines[i];
+    const std::string_view content = trimmed(line);
+    const char* cause = nullptr;
+    if (content.starts_with("```")) {
+      cause = "remove the ``` lines around it";
+    } else if (content.starts_with("//")) {
+      cause = "a comment starts with #, not //";
+    } else if (line.substr(0, line.find('#')).find("\u00A0") != std::string_view::npos) {
+      cause = "the line has a no-break space; type a plain one";
+    } else if (line.find('\t') < line.find_first_not_of(" \t") && !trimmed(text).starts_with('{')) {
+      cause = "the line is indented with a tab; use spaces";
+    }
+    if (cause != nullptr)
+      return {Code::invalid, fmt::format("not valid YAML: {}", cause), {}, i + 1};
+  }
+  return {Code::invalid, "not valid YAML: " + error.msg, {}, error.mark.line + 1};
+}
+
 }  // namespace
 
 Datum parse_yaml(const std::string& text) {
@@ -213,7 +236,7 @@ Datum parse_yaml(const std::string& text) {
       const std::string joined = with_joined_surrogates(text);
       if (joined != text) return parse_yaml(joined);
     }
-    throw Error(Code::invalid, "not valid YAML: " + error.msg, {}, error.mark.line + 1);
+    throw syntax_error(text, error);
   }
 }
 
