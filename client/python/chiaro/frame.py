@@ -6,7 +6,7 @@ import os
 import struct
 import uuid
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,6 @@ import numpy as np
 from google.protobuf import json_format
 from numpy.typing import NDArray
 
-from chiaro.errors import Error
 from chiaro.v1 import frame_pb2, signal_pb2
 
 _PIXEL_ENCODINGS = ("raw", "zlib")
@@ -90,22 +89,25 @@ def _png(pixels: NDArray[np.uint8]) -> bytes:
 class Frame:
     """One picture. `info` is its `chiaro.v1.FrameInfo`."""
 
-    def __init__(self, info: Any, chunks: Sequence[bytes]) -> None:
+    def __init__(self, info: Any, data: NDArray[np.uint8]) -> None:
         self.info = info
         self.size: tuple[int, int] = (info.width, info.height)
         self.revision: int = info.revision
         self.warnings: tuple[str, ...] = tuple(info.warnings)
         self.encoding: str = frame_pb2.Encoding.Name(info.encoding).split("_", 1)[1].lower()
-        self.data = b"".join(chunks)
-        if len(self.data) != info.data_size:
-            raise Error(f"a frame has {len(self.data)} of {info.data_size} bytes", "DATA_LOSS")
+        self._data = data
+
+    @property
+    def data(self) -> bytes:
+        """As the daemon encoded it."""
+        return self._data.tobytes()
 
     @cached_property
     def pixels(self) -> NDArray[np.uint8]:
         """Height x width x RGBA: sRGB with straight alpha, top row first."""
         if self.encoding not in _PIXEL_ENCODINGS:
             raise ValueError(f"this frame is a {self.encoding} file; use `data` or `save`")
-        data = zlib.decompress(self.data) if self.encoding == "zlib" else self.data
+        data = zlib.decompress(self.data) if self.encoding == "zlib" else self._data.data
         width, height = self.size
         region = self.info.region
         # Whole pixels at a time, which is several times faster than bytes.
@@ -131,3 +133,17 @@ class Frame:
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
+
+
+def frames_in(chunks: Iterable[Any]) -> Iterator[Frame]:
+    """Copies each chunk into place as it comes, while the daemon sends the next."""
+    for chunk in chunks:
+        if chunk.HasField("info"):
+            info, filled = frame_pb2.FrameInfo(), 0
+            info.CopyFrom(chunk.info)
+            data = np.empty(info.data_size, np.uint8)
+        part = np.frombuffer(chunk.data, np.uint8)
+        data[filled:filled + len(part)] = part
+        filled += len(part)
+        if filled == len(data):
+            yield Frame(info, data)

@@ -8,7 +8,8 @@ from typing import Any
 
 from chiaro.channel import Channel
 from chiaro.edits import Batch, EditResult
-from chiaro.frame import Frame, render_settings
+from chiaro.errors import Error
+from chiaro.frame import Frame, frames_in, render_settings
 from chiaro.v1 import service_pb2
 from chiaro.values import read_value
 from chiaro.view import View
@@ -122,11 +123,13 @@ class Scene:
         with self._channel.calling() as stub:
             call = stub.Render(request)
             try:
-                chunks = list(call)
+                frames = list(frames_in(call))
             finally:
                 # Ctrl-C stops the daemon's work too.
                 call.cancel()
-        return Frame(chunks[0].info, [chunk.data for chunk in chunks])
+        if not frames:
+            raise Error("the daemon sent no whole frame", "DATA_LOSS")
+        return frames[0]
 
     def view(
         self, size: tuple[int, int] | None = None, samples: int | None = None, time: float = 0.0

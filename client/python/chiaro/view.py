@@ -5,7 +5,7 @@ from __future__ import annotations
 import queue
 import threading
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import grpc
@@ -15,7 +15,7 @@ from chiaro.assets import vertices_message
 from chiaro.channel import Channel
 from chiaro.edits import Batch
 from chiaro.errors import Error, from_call, from_reply
-from chiaro.frame import Frame
+from chiaro.frame import Frame, frames_in
 from chiaro.v1 import service_pb2
 
 
@@ -143,18 +143,9 @@ class View:
 
     def _read(self) -> None:
         ended = Error("the view is closed", "CANCELLED")
-        info: Any = None
-        chunks: list[bytes] = []
         try:
-            for response in self._call:
-                if response.HasField("reply"):
-                    self._take_reply(response.reply)
-                    continue
-                if response.frame.HasField("info"):
-                    info, chunks = response.frame.info, []
-                chunks.append(response.frame.data)
-                if sum(map(len, chunks)) >= info.data_size:
-                    self._take_frame(Frame(info, chunks))
+            for frame in frames_in(self._chunks()):
+                self._take_frame(frame)
         except grpc.RpcError as failure:
             if not self._call.cancelled():
                 ended = from_call(failure, self._channel.address)
@@ -163,6 +154,13 @@ class View:
             with self._changed:
                 self._ended = ended
                 self._changed.notify_all()
+
+    def _chunks(self) -> Iterator[Any]:
+        for response in self._call:
+            if response.HasField("reply"):
+                self._take_reply(response.reply)
+            else:
+                yield response.frame
 
     def _take_frame(self, frame: Frame) -> None:
         with self._changed:
