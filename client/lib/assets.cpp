@@ -111,6 +111,7 @@ void Assets::resolve_poses(pb::Scene& scene, const fs::path& folder) {
     for_each_asset(holder, [&](std::string& reference, pb::Param::Asset kind) {
       if (!names_file(reference) || kind != pb::Param::ASSET_VERTICES) return;
       const std::string name = object_name();
+      if (name.empty()) reject("to give it a file of vertices, call the object by its name");
       const auto object = std::ranges::find(scene.objects(), name, &pb::Object::name);
       const bool is_here = object != scene.objects().end() && object->has_model();
       const std::string model = is_here ? object->model() : find_model ? find_model(name) : "";
