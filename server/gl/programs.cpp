@@ -80,7 +80,7 @@ void Programs::use(const std::string& vertex, const std::string& fragment) {
       entries_.erase(std::ranges::min_element(entries_, {},
                                               [](const auto& old) { return old.second.last_use; }));
     }
-    entry = entries_.emplace(key, Entry{link(vertex, fragment)}).first;
+    entry = entries_.emplace(key, Entry{link(preamble_ + vertex, preamble_ + fragment)}).first;
     ++compiled_;
   }
   entry->second.last_use = ++uses_;

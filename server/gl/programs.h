@@ -15,6 +15,9 @@ namespace chiaro::gl {
 // once. With CHIARO_DUMP_SHADERS set to a folder, each stage's full text is also written there.
 class Programs {
  public:
+  // Defines SOFTWARE in every stage, for shaders to take the way that is faster on a CPU.
+  explicit Programs(bool software) : preamble_(software ? "#define SOFTWARE\n" : "") {}
+
   // Makes the program current.
   void use(const std::string& vertex, const std::string& fragment);
   // Safe to read from any thread.
@@ -26,6 +29,7 @@ class Programs {
     uint64_t last_use = 0;
   };
 
+  std::string preamble_;
   std::unordered_map<std::string, Entry> entries_;
   uint64_t uses_ = 0;
   std::atomic<uint64_t> compiled_ = 0;

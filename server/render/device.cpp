@@ -6,12 +6,15 @@ namespace chiaro {
 namespace {
 
 constexpr int texture_units = 32;
+// As in shaders/lib/frame.glsl.
+constexpr size_t relayed_values = 24;
 
 }  // namespace
 
 void scissor(const Region& region) { glScissor(region.x, region.y, region.width, region.height); }
 
-Device::Device() {
+Device::Device(bool software) : programs(software) {
+  set_values({});
   glClipControl(GL_LOWER_LEFT, GL_ZERO_TO_ONE);
   glEnable(GL_SCISSOR_TEST);
   glDisable(GL_DITHER);
@@ -71,8 +74,9 @@ void Device::set_frame(const FrameBlock& block) {
   glBindBufferBase(GL_UNIFORM_BUFFER, 0, frame_buffer_.get());
 }
 
-void Device::set_values(const std::vector<glm::vec4>& values) {
-  gl::refill(value_buffer_, std::span(values));
+void Device::set_values(std::vector<glm::vec4> values) {
+  values.resize(std::max(values.size(), relayed_values));
+  gl::refill(value_buffer_, std::span<const glm::vec4>(values));
   glBindBufferBase(GL_UNIFORM_BUFFER, 2, value_buffer_.get());
 }
 
@@ -148,7 +152,7 @@ void Device::mask(GLenum test, int value) {
 }
 
 void Device::use_screen_pass(const std::string& fragment) {
-  programs.use(gl::stage_file("passes/screen.vert"), fragment);
+  programs.use(gl::stage_file("passes/screen.vert"), "#define SCREEN_FRAGMENT\n" + fragment);
 }
 
 void Device::cover(const Region& region) {
@@ -163,7 +167,14 @@ void Device::bind(int unit, const gl::Target& target, Filter filter) {
   glBindSampler(unit, filter == Filter::none ? 0 : sampler.get());
 }
 
+void Device::bind_as_image(int unit, const gl::Target& target) {
+  const GLuint texture = target ? target->texture.get() : 0;
+  glBindImageTexture(unit, texture, 0, GL_FALSE, 0, GL_READ_ONLY,
+                     target ? target->shape.format : GL_R8);
+}
+
 void Device::unbind_textures() {
+  glBindImageTextures(0, 2, nullptr);
   glBindTextures(0, surface_buffers, nullptr);
   glBindTextures(first_free_unit, texture_units - first_free_unit, nullptr);
 }

@@ -26,7 +26,7 @@ enum class Blending { replace, add, under };
 
 class Device {
  public:
-  Device();
+  explicit Device(bool software);
 
   gl::Programs programs;
   gl::TargetPool targets;
@@ -46,7 +46,7 @@ class Device {
   }
 
   void set_frame(const FrameBlock& block);
-  void set_values(const std::vector<glm::vec4>& values);
+  void set_values(std::vector<glm::vec4> values);
   void set_table(const std::vector<PartRow>& table);
   // Uploads the draws' blocks. `use_part` then picks one.
   void set_parts(const std::vector<Draw>& draws);
@@ -68,6 +68,8 @@ class Device {
 
   enum class Filter { none, linear, depth_compare };
   void bind(int unit, const gl::Target& target, Filter filter = Filter::none);
+  // Unit 0 is the first of the geometry pass's buffers, and unit 1 a filter's input.
+  static void bind_as_image(int unit, const gl::Target& target);
   // Makes sure that no texture is read while it is drawn into.
   void unbind_textures();
 

@@ -10,7 +10,7 @@ namespace {
 gl::Target run(Device& device, const KeptPasses& geometry, GLenum format, bool covered_only,
                const gl::Target& input = nullptr) {
   gl::Target target = device.take(format, geometry.window);
-  device.bind(first_free_unit, input);
+  Device::bind_as_image(1, input);
   device.draw_into(target, covered_only ? geometry.depth : nullptr);
   if (covered_only) device.mask(GL_NOTEQUAL, 0);
   device.cover(geometry.area);
@@ -45,7 +45,12 @@ gl::Target edges(Device& device, const Feature& feature, const KeptPasses& geome
   glUniform4fv(0, 1, &feature.settings.x);
   glUniform1f(1, feature.crease_angle);
   glUniform1i(2, feature.owner_bit);
-  gl::Target field = run(device, geometry, GL_RG32UI, false);
+  gl::Target field = device.take(GL_RG32UI, geometry.window);
+  device.draw_into(field);
+  scissor(geometry.area);
+  constexpr std::array<GLuint, 4> no_seed{UINT32_MAX, UINT32_MAX};
+  glClearBufferuiv(GL_COLOR, 0, no_seed.data());
+  device.cover(geometry.area);
   use(device, "passes/jump_flood.frag");
   // Seeds start a pixel out already. Strides of n, n/2 ... 1 carry them 2n - 1 further.
   const unsigned needed = std::max(feature.reach - 1, 1);
@@ -68,7 +73,8 @@ gl::Target occlusion(Device& device, const Feature& feature, const KeptPasses& g
 
 void bind_geometry(Device& device, const KeptPasses& geometry) {
   device.unbind_textures();
-  for (size_t i = 0; i < surface_buffers; ++i)
+  Device::bind_as_image(0, geometry.buffers[0]);
+  for (size_t i = 1; i < surface_buffers; ++i)
     device.bind(static_cast<int>(i), geometry.buffers.at(i));
 }
 

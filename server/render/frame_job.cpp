@@ -120,12 +120,14 @@ bool FrameJob::draw_sample(const Piece& piece) {
     return true;
   }
 
-  if (next_sample_ == 0) {
+  if (samples == 1) {
+    sums_ = pipeline.colors(*piece.output);
+  } else if (next_sample_ == 0) {
     sums_ = device_.take(GL_RGBA32F, window);
     device_.draw_into(sums_);
     device_.clear_color(window.local(piece.output->view.region), glm::vec4(0));
   }
-  pipeline.add_to(*piece.output, sums_);
+  if (samples > 1) pipeline.add_to(*piece.output, sums_);
   if (++next_sample_ < samples) {
     glFinish();
     return false;

@@ -266,7 +266,7 @@ std::string compile_layer(LayerScope& scope) {
   return result;
 }
 
-void compile_lines(ShaderBuilder& shader, const pb::Layer& layer, const std::string& name) {
+std::string compile_lines(ShaderBuilder& shader, const pb::Layer& layer, const std::string& name) {
   constexpr int width_field = pb::Lines::kWidthFieldNumber;
   shader.begin_function("Paint " + name + "(ivec2 pixel, bool overhanging)");
   LayerScope scope(shader, layer);
@@ -289,6 +289,7 @@ void compile_lines(ShaderBuilder& shader, const pb::Layer& layer, const std::str
   shader.line("if (overhanging) {}.coverage *= {};", paint, scope.material_alpha());
   shader.line("return {};", paint);
   shader.end_function();
+  return field;
 }
 
 }  // namespace chiaro

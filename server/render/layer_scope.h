@@ -81,6 +81,7 @@ class LayerScope {
 // In layer_kinds.cpp. Returns a variable of type Paint, with `opacity` applied.
 std::string compile_layer(LayerScope& scope);
 // Begins and ends a function `Paint NAME(ivec2 pixel, bool overhanging)`.
-void compile_lines(ShaderBuilder& shader, const pb::Layer& layer, const std::string& name);
+// Returns its edge field's sampler.
+std::string compile_lines(ShaderBuilder& shader, const pb::Layer& layer, const std::string& name);
 
 }  // namespace chiaro

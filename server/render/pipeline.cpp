@@ -8,6 +8,10 @@ namespace {
 // How many surfaces deep one can see.
 constexpr int max_layers = 8;
 
+std::string stencil_define(const ViewPlan& view) {
+  return view.groups.size() > stencil_values ? "#define SHARED_STENCIL\n" : "";
+}
+
 }  // namespace
 
 Pipeline::Pipeline(Device& device, const FramePlan& plan, const Window& window,
@@ -92,15 +96,26 @@ void Pipeline::bind_textures(const Group& group, const KeptPasses& passes) {
 // Shades the groups that can be seen through, or those that cannot.
 void Pipeline::shade(const ViewPlan& view, const KeptPasses& passes, bool see_through,
                      const std::string& defines) {
-  const std::string shared = view.groups.size() > stencil_values ? "#define SHARED_STENCIL\n" : "";
   for (size_t i = 0; i < view.groups.size(); ++i) {
     const Group& group = view.groups[i];
     const Region region = window_.local(group.region);
     if (group.see_through != see_through || region.empty()) continue;
-    device_.use_screen_pass(defines + shared + group.shader);
+    device_.use_screen_pass(defines + stencil_define(view) + group.shader);
     bind_textures(group, passes);
     device_.mask(GL_EQUAL, stencil_of(i));
     device_.cover(region);
+  }
+}
+
+void Pipeline::draw_overhangs(const ViewPlan& view, const KeptPasses& passes) {
+  for (size_t i = 0; i < view.groups.size(); ++i) {
+    const Group& group = view.groups[i];
+    if (group.overhang == 0) continue;
+    const bool shared = view.groups.size() > stencil_values;
+    device_.use_screen_pass(stencil_define(view) + "#define OVERHANG\n" + group.shader);
+    bind_textures(group, passes);
+    device_.mask(shared ? GL_ALWAYS : GL_NOTEQUAL, stencil_of(i));
+    device_.cover(window_.local(grown(group.region, group.overhang)));
   }
 }
 
@@ -121,12 +136,7 @@ gl::Target Pipeline::draw_layers(const ViewPlan& view, const std::string& name) 
     update_features(view, passes);
     device_.draw_into(colors, passes.depth);
     device_.blend(Blending::under);
-    for (const Group& group : view.groups) {
-      if (group.overhang == 0) continue;
-      device_.use_screen_pass("#define OVERHANG\n" + group.shader);
-      bind_textures(group, passes);
-      device_.cover(window_.local(grown(group.region, group.overhang)));
-    }
+    draw_overhangs(view, passes);
     shade(view, passes, false, "");
     if (!view.peels) break;
 
@@ -158,8 +168,8 @@ void Pipeline::draw_final(const OutputPlan& output, const gl::Target& picture) {
 
 void Pipeline::add_to(const OutputPlan& output, const gl::Target& sums) {
   const ViewPlan& view = output.view;
-  draw_inputs(output);
   if (is_single_layer(view)) {
+    draw_inputs(output);
     begin(view);
     KeptPasses& passes = geometry(view, "camera 0", nullptr);
     update_features(view, passes);
@@ -167,12 +177,17 @@ void Pipeline::add_to(const OutputPlan& output, const gl::Target& sums) {
     device_.blend(Blending::add);
     return shade(view, passes, false, "");
   }
-  const gl::Target colors = draw_layers(view, "camera");
-  device_.bind(first_free_unit, colors);
+  const gl::Target sample = colors(output);
+  device_.bind(first_free_unit, sample);
   device_.draw_into(sums);
   device_.blend(Blending::add);
   device_.use_screen_pass(gl::stage_file("passes/accumulate.frag"));
   device_.cover(window_.local(view.region));
+}
+
+gl::Target Pipeline::colors(const OutputPlan& output) {
+  draw_inputs(output);
+  return draw_layers(output.view, "camera");
 }
 
 gl::Target Pipeline::surfaces(const ViewPlan& view) {

@@ -18,6 +18,8 @@ class Pipeline {
   void draw_final(const OutputPlan& output, const gl::Target& picture);
   // Adds premultiplied linear colours to `sums`.
   void add_to(const OutputPlan& output, const gl::Target& sums);
+  // The same colours in a target of their own.
+  gl::Target colors(const OutputPlan& output);
   // The first of the geometry pass's buffers.
   gl::Target surfaces(const ViewPlan& view);
 
@@ -29,6 +31,7 @@ class Pipeline {
   void bind_textures(const Group& group, const KeptPasses& passes);
   void shade(const ViewPlan& view, const KeptPasses& passes, bool see_through,
              const std::string& defines);
+  void draw_overhangs(const ViewPlan& view, const KeptPasses& passes);
   gl::Target draw_layers(const ViewPlan& view, const std::string& name);
 
   Device& device_;

@@ -8,6 +8,7 @@ namespace chiaro {
 struct Renderer::State {
   explicit State(const RendererOptions& options)
       : context(options.device, options.allow_software),
+        device(context.is_software()),
         info{context.renderer(), context.version(), context.is_software()},
         budget(options.memory_budget) {}
 

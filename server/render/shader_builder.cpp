@@ -47,7 +47,7 @@ std::string ShaderBuilder::uniform(const std::vector<double>& numbers) {
     group.values.emplace_back(0);
     used_components_ = 0;
   }
-  std::string name = fmt::format("values[{}].", group.values.size() - 1);
+  std::string name = fmt::format("VALUE({}).", group.values.size() - 1);
   for (const double number : numbers) {
     name += "xyzw"[used_components_];
     group.values.back()[static_cast<int>(used_components_++)] = static_cast<float>(number);
@@ -122,9 +122,8 @@ void ShaderBuilder::end_function() {
 std::string ShaderBuilder::text() const {
   std::string result;
   for (const std::string& name : includes_) result += "#include \"lib/" + name + ".glsl\"\n";
-  result += fmt::format("layout(std140, binding = 2) uniform Values {{ vec4 values[{}]; }};\n",
-                        group.values.size());
-  result += "#define group int(values[0].x)\n";
+  result += fmt::format("#define VALUE_COUNT {}\n", group.values.size());
+  result += "#include \"lib/values.glsl\"\n#define group int(VALUE(0).x)\n";
   return result + declarations_ + finished_;
 }
 

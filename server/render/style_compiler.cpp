@@ -33,6 +33,7 @@ void lay_down(ShaderBuilder& shader, const pb::Layer& layer, const std::string& 
 
 void compile_stack(ShaderBuilder& shader, const Shading& shading) {
   std::vector<std::pair<const pb::Layer*, std::string>> lines;
+  std::string far_from_lines = "true";
   shader.begin_function("vec4 shade(Surface s)");
   shader.line("Canvas canvas = {};", blank_canvas);
   for (const pb::Layer& layer : shader.target.style.layers()) {
@@ -43,7 +44,8 @@ void compile_stack(ShaderBuilder& shader, const Shading& shading) {
         return lay_down(shader, layer, compile_layer(scope), shading);
       }
       const std::string name = fmt::format("lines{}", lines.size());
-      compile_lines(shader, layer, name);
+      far_from_lines += fmt::format(" && texelFetch({}, pixel, 0).xy == no_seed",
+                                    compile_lines(shader, layer, name));
       lines.emplace_back(&layer, name);
       lay_down(shader, layer, name + "(s.pixel, false)", shading);
     });
@@ -61,6 +63,7 @@ void compile_stack(ShaderBuilder& shader, const Shading& shading) {
   shader.end_function();
 
   shader.begin_function("vec4 overhang(ivec2 pixel)");
+  shader.line("if ({}) discard;", far_from_lines);
   shader.line("Canvas canvas = {};", blank_canvas);
   for (const auto& [layer, name] : lines) lay_down(shader, *layer, name + "(pixel, true)", shading);
   shader.line("return flattened(canvas);");

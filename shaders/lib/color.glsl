@@ -1,10 +1,12 @@
+#include "lib/math.glsl"
+
 vec3 to_linear(vec3 srgb) {
-  vec3 curve = pow(max((srgb + 0.055) / 1.055, 1e-6), vec3(2.4));
+  vec3 curve = power((srgb + 0.055) / 1.055, 2.4);
   return mix(curve, srgb / 12.92, lessThanEqual(srgb, vec3(0.04045)));
 }
 
 vec3 to_srgb(vec3 linear) {
-  vec3 curve = 1.055 * pow(max(linear, 1e-6), vec3(1.0 / 2.4)) - 0.055;
+  vec3 curve = 1.055 * power(linear, 1.0 / 2.4) - 0.055;
   return mix(curve, linear * 12.92, lessThanEqual(linear, vec3(0.0031308)));
 }
 

@@ -25,7 +25,7 @@ Surface line_owner(uvec2 seed) { return surface_at(clamp_to_area(unpack_place(se
 // `width` is in pixels.
 float line_coverage(ivec2 pixel, uvec2 seed, Surface owner, int group, float width) {
   float away = distance_to_seed(pixel, seed);
-  uvec4 here = texelFetch(surface_buffer, pixel, 0);
+  uvec4 here = stored_at(pixel);
   // A line that ends behind something must not spill over it.
   bool hidden = here.z != 0u && part_of(here.z) != owner.part &&
                 owner.depth - uintBitsToFloat(here.y) > 12.0 * (away + 1.0) * pixel_size_at(owner.depth);

@@ -16,7 +16,7 @@ struct Gaussian {
 };
 
 Gaussian gaussian(float sigma) {
-  float first = exp(-0.5 / (sigma * sigma));
+  float first = quick_exp2(-0.72134752 / (sigma * sigma));
   return Gaussian(1.0, first, first * first);
 }
 
@@ -39,8 +39,8 @@ bool are_joined(uvec4 a, uvec4 b, float tolerance) {
 
 // Bit 0: joined to the pixel above. Bit 1: to the one below.
 uint vertical_links(ivec2 pixel, uvec4 stored, float tolerance) {
-  uvec4 above = texelFetch(surface_buffer, ivec2(pixel.x, max(pixel.y - 1, frame.area.y)), 0);
-  uvec4 below = texelFetch(surface_buffer, ivec2(pixel.x, min(pixel.y + 1, frame.area.w - 1)), 0);
+  uvec4 above = stored_at(ivec2(pixel.x, max(pixel.y - 1, frame.area.y)));
+  uvec4 below = stored_at(ivec2(pixel.x, min(pixel.y + 1, frame.area.w - 1)));
   return uint(pixel.y > frame.area.y && are_joined(stored, above, tolerance)) |
          uint(pixel.y + 1 < frame.area.w && are_joined(stored, below, tolerance)) << 1;
 }

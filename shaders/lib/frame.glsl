@@ -2,7 +2,7 @@
 // along -z. Mirrors `FrameBlock` in server/render/window.h.
 #include "lib/color.glsl"
 
-layout(std140, binding = 0) uniform Frame {
+struct Frame {
   mat4 projection;
   mat4 camera_to_world;
   vec4 clip_plane;
@@ -26,7 +26,24 @@ layout(std140, binding = 0) uniform Frame {
   float phase;
   // Pixels between neighbouring samples.
   float sample_spacing;
-} frame;
+};
+
+layout(std140, binding = 0) uniform FrameBlock { Frame given_frame; };
+
+// llvmpipe checks bounds on every read of a uniform, which costs more than the shading itself, and
+// reads a flat input for nothing. So there passes/screen.vert hands the busiest values on as inputs.
+const int relayed_values = 24;
+#if defined(SOFTWARE) && defined(SCREEN_FRAGMENT)
+layout(location = 0) flat in vec4 relayed_frame[4];
+layout(location = 4) flat in ivec4 relayed_area;
+Frame frame = Frame(given_frame.projection, given_frame.camera_to_world, given_frame.clip_plane,
+                    relayed_frame[0], relayed_frame[1], relayed_frame[2], relayed_area,
+                    given_frame.origin, given_frame.frame_size, relayed_frame[3].x,
+                    relayed_frame[3].y, relayed_frame[3].z, relayed_frame[3].w,
+                    given_frame.sample_spacing);
+#else
+#define frame given_frame
+#endif
 
 vec2 ray_at(vec2 coordinates) { return coordinates * frame.ray.xy + frame.ray.zw; }
 float spread_at(float depth) { return mix(1.0, depth, frame.perspective); }

@@ -25,11 +25,39 @@ float angle_of(float cosine) {
   return cosine < 0.0 ? pi - angle : angle;
 }
 
+#ifdef SOFTWARE
+// llvmpipe's own spend most of their time on infinities and NaNs, which these never get.
+// Both are good to about one part in a million.
+float quick_log2(float x) {
+  int exponent = floatBitsToInt(x) - 0x3f3504f3 >> 23;
+  float mantissa = intBitsToFloat(floatBitsToInt(x) - (exponent << 23));
+  float z = (mantissa - 1.0) / (mantissa + 1.0);
+  return float(exponent) + z * (2.88539129 + z * z * (0.96147063 + z * z * 0.59897388));
+}
+
+float quick_exp2(float x) {
+  x = clamp(x, -100.0, 100.0);
+  float whole = floor(x);
+  float f = x - whole;
+  float part = 1.0 + f * (0.69315131 + f * (0.24016445 + f * (0.05579991 + f * (0.00901703 + f * 0.00186713))));
+  return intBitsToFloat(floatBitsToInt(part) + (int(whole) << 23));
+}
+#else
+#define quick_log2 log2
+#define quick_exp2 exp2
+#endif
+
 // pow is undefined at and below zero.
-float power(float base, float exponent) { return base > 0.0 ? pow(base, exponent) : 0.0; }
+float power(float base, float exponent) {
+  return base > 0.0 ? quick_exp2(exponent * quick_log2(base)) : 0.0;
+}
+
+vec3 power(vec3 base, float exponent) {
+  return vec3(power(base.x, exponent), power(base.y, exponent), power(base.z, exponent));
+}
 
 // tanh overflows to NaN on some drivers.
-float soft_sign(float x) { return 1.0 - 2.0 / (exp(2.0 * clamp(x, -20.0, 20.0)) + 1.0); }
+float soft_sign(float x) { return 1.0 - 2.0 / (quick_exp2(2.88539008 * clamp(x, -20.0, 20.0)) + 1.0); }
 
 // Where x lies from `from` (0) to `to` (1), clamped. Equal ends make a step.
 vec3 share(vec3 x, float from, float to) {

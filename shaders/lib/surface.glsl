@@ -4,7 +4,8 @@
 #include "lib/frame.glsl"
 
 // Normal, depth, id, and the field whose divergence is the curvature. All 0 where nothing is.
-layout(binding = 0) uniform usampler2D surface_buffer;
+// Filters read it many times, and llvmpipe reads an image three times as fast as a texture.
+layout(binding = 0, rgba32ui) readonly uniform uimage2D surface_buffer;
 // Tangent, face normal, principal curvatures.
 layout(binding = 1) uniform usampler2D shape_buffer;
 // u, v, and their derivatives along x and y.
@@ -35,6 +36,7 @@ const float field_range = 2.52;
 // Keeps small UV derivatives clear of half floats' lower limit.
 const float uv_slope_scale = 256.0;
 
+uvec4 stored_at(ivec2 pixel) { return imageLoad(surface_buffer, pixel); }
 int part_of(uint id) { return max(int(id & ((1u << part_bits) - 1u)) - 1, 0); }
 vec4 part_row(int part, int row) { return texelFetch(part_table, part * rows_per_part + row); }
 
@@ -48,7 +50,7 @@ struct Surface {
 };
 
 Surface surface_at(ivec2 pixel) {
-  uvec4 stored = texelFetch(surface_buffer, pixel, 0);
+  uvec4 stored = stored_at(pixel);
   float depth = uintBitsToFloat(stored.y);
   return Surface(pixel, part_of(stored.z), depth, position_at(pixel, depth),
                  unpack_direction(stored.x), toward_eye(vec2(pixel) + 0.5));

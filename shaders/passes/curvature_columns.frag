@@ -3,14 +3,14 @@
 
 layout(early_fragment_tests) in;
 layout(location = 0) uniform float sigma;
-layout(binding = 9) uniform usampler2D rows;
+layout(binding = 1, r32ui) readonly uniform uimage2D rows;
 layout(location = 0) out float curvature;
 
 vec2 values_in(uint bits) { return vec2(unpackHalf2x16(bits & 0xfffcu).x / 16.0, unpack_pair(bits).y); }
 
 void main() {
   ivec2 pixel = ivec2(gl_FragCoord.xy);
-  uint above = texelFetch(rows, pixel, 0).x;
+  uint above = imageLoad(rows, pixel).x;
   uint below = above;
   Fit fit = fit_from(values_in(above));
   Gaussian bell = gaussian(sigma);
@@ -18,9 +18,9 @@ void main() {
     float weight = next_weight(bell);
     bvec2 open = bvec2(above & 1u, below & 2u);
     // Past a break the texture holds anything at all, so it is replaced rather than weighted by 0.
-    uint next = texelFetch(rows, ivec2(pixel.x, max(pixel.y - i, frame.area.y)), 0).x;
+    uint next = imageLoad(rows, ivec2(pixel.x, max(pixel.y - i, frame.area.y))).x;
     above = open.x ? next : 0u;
-    next = texelFetch(rows, ivec2(pixel.x, min(pixel.y + i, frame.area.w - 1)), 0).x;
+    next = imageLoad(rows, ivec2(pixel.x, min(pixel.y + i, frame.area.w - 1))).x;
     below = open.y ? next : 0u;
     add_to_fit(fit, float(i), open.x ? weight : 0.0, values_in(above));
     add_to_fit(fit, -float(i), open.y ? weight : 0.0, values_in(below));

@@ -8,7 +8,7 @@ layout(location = 0) out uint result;
 
 void main() {
   ivec2 pixel = ivec2(gl_FragCoord.xy);
-  uvec4 centre = texelFetch(surface_buffer, pixel, 0);
+  uvec4 centre = stored_at(pixel);
   float tolerance = depth_tolerance(centre);
   Fit fit = fit_from(unpack_pair(centre.w));
   Gaussian bell = gaussian(sigma);
@@ -17,10 +17,10 @@ void main() {
   bvec2 open = bvec2(true);
   for (int i = 1; i <= filter_radius(sigma); ++i) {
     float weight = next_weight(bell);
-    uvec4 next = texelFetch(surface_buffer, ivec2(max(pixel.x - i, frame.area.x), pixel.y), 0);
+    uvec4 next = stored_at(ivec2(max(pixel.x - i, frame.area.x), pixel.y));
     open.x = open.x && pixel.x - i >= frame.area.x && are_joined(left, next, tolerance);
     left = next;
-    next = texelFetch(surface_buffer, ivec2(min(pixel.x + i, frame.area.z - 1), pixel.y), 0);
+    next = stored_at(ivec2(min(pixel.x + i, frame.area.z - 1), pixel.y));
     open.y = open.y && pixel.x + i < frame.area.z && are_joined(right, next, tolerance);
     right = next;
     add_to_fit(fit, -float(i), open.x ? weight : 0.0, unpack_pair(left.w));

@@ -19,7 +19,7 @@ struct Sample {
 
 Sample sample_at(ivec2 pixel) {
   pixel = clamp_to_area(pixel);
-  uvec4 stored = texelFetch(surface_buffer, pixel, 0);
+  uvec4 stored = stored_at(pixel);
   return Sample(pixel, stored.z, uintBitsToFloat(stored.y), unpack_direction(stored.x),
                 part_row(part_of(stored.z), row_ids));
 }
@@ -47,16 +47,36 @@ bool is_depth_break(Sample a, Sample b) {
 
 // A crease turns the normal more than the bend beside it does, at any resolution.
 bool is_crease(Sample a, Sample b) {
-  vec3 before = unpack_direction(texelFetch(surface_buffer, clamp_to_area(2 * a.pixel - b.pixel), 0).x);
-  vec3 after = unpack_direction(texelFetch(surface_buffer, clamp_to_area(2 * b.pixel - a.pixel), 0).x);
+  vec3 before = unpack_direction(stored_at(clamp_to_area(2 * a.pixel - b.pixel)).x);
+  vec3 after = unpack_direction(stored_at(clamp_to_area(2 * b.pixel - a.pixel)).x);
   float bend = angle_of(max(dot(before, a.n), dot(after, b.n)));
   return angle_of(dot(a.n, b.n)) - 1.5 * bend > crease_angle;
 }
 
 bool may_own(Sample s) { return s.id != 0u && (int(s.ids.w) & owner_bit) == owner_bit; }
 
+// A quick test that most pixels pass. The target starts as `no_seed`.
+bool is_surely_smooth(ivec2 pixel) {
+  uvec4 here = stored_at(pixel);
+  float depth = uintBitsToFloat(here.y);
+  vec2 normal = unpack_pair(here.x);
+  bool same = true;
+  vec2 worst = vec2(0);
+  for (int axis = 0; axis < 2; ++axis) {
+    uvec4 a = stored_at(clamp_to_area(pixel - ivec2(1 - axis, axis)));
+    uvec4 b = stored_at(clamp_to_area(pixel + ivec2(1 - axis, axis)));
+    vec4 turns = abs(vec4(unpack_pair(a.x), unpack_pair(b.x)) - normal.xyxy);
+    same = same && a.z == here.z && b.z == here.z;
+    worst = max(worst, vec2(abs(uintBitsToFloat(a.y) + uintBitsToFloat(b.y) - 2.0 * depth),
+                            max(turns.x + turns.y, turns.z + turns.w)));
+  }
+  // A step across the octahedral map turns the normal by less than three times its length.
+  return same && worst.x <= pixel_size_at(depth) && 3.0 * worst.y <= crease_angle;
+}
+
 void main() {
   ivec2 pixel = ivec2(gl_FragCoord.xy);
+  if (is_surely_smooth(pixel)) discard;
   Sample here = sample_at(pixel);
   vec3 toward_breaks = vec3(0);
   ivec2 last_break = ivec2(0);

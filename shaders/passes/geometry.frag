@@ -51,7 +51,7 @@ vec3 face_normal(vec3 v) {
 // `surface_buffer` holds the layer in front. Behind what can be seen through comes the next
 // surface; an opaque one stays, so that the filters see no false outline around it.
 bool is_peeled_away() {
-  uvec4 front = texelFetch(surface_buffer, ivec2(gl_FragCoord.xy), 0);
+  uvec4 front = stored_at(ivec2(gl_FragCoord.xy));
   int front_part = part_of(front.z);
   vec2 traits = part_row(front_part, row_traits).xy;
   float gap = point.depth / uintBitsToFloat(front.y) - 1.0;
@@ -78,7 +78,7 @@ void main() {
 
   surface = uvec4(pack_direction(n), floatBitsToUint(point.depth), part.id, 0);
 #ifdef SLOPES
-  surface.w = pack_pair(n.xy * pow(max(dot(n, v), 0.1), -0.4) / field_range);
+  surface.w = pack_pair(n.xy * power(max(dot(n, v), 0.1), -0.4) / field_range);
 #endif
 #ifdef SHAPE
   shape = uvec4(0, pack_direction(face_normal(v)), 0, 0);

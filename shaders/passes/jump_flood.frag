@@ -2,7 +2,7 @@
 #include "lib/edges.glsl"
 
 layout(location = 0) uniform int stride;
-layout(binding = 9) uniform usampler2D seeds;
+layout(binding = 1, rg32ui) readonly uniform uimage2D seeds;
 layout(location = 0) out uvec2 nearest;
 
 void main() {
@@ -10,7 +10,7 @@ void main() {
   nearest = no_seed;
   float least = 3e38;
   for (int i = 0; i < 9; ++i) {
-    uvec2 seed = texelFetch(seeds, clamp_to_area(pixel + (ivec2(i % 3, i / 3) - 1) * stride), 0).xy;
+    uvec2 seed = imageLoad(seeds, clamp_to_area(pixel + (ivec2(i % 3, i / 3) - 1) * stride)).xy;
     vec2 away = vec2(unpack_place(seed.x) - (pixel * 4 + 2));
     if (dot(away, away) < least) {
       least = dot(away, away);

@@ -24,7 +24,7 @@ void main() {
     for (int i = 0; i < steps; ++i) {
       float along = (float(i) + fract(stagger + float(spoke) * 0.618034)) / float(steps);
       ivec2 tap = s.pixel + ivec2(round(heading * (1.5 + along * along * radius)));
-      uvec4 stored = texelFetch(surface_buffer, clamp_to_area(tap), 0);
+      uvec4 stored = stored_at(clamp_to_area(tap));
       vec3 toward = (position_at(tap, uintBitsToFloat(stored.y)) - s.position) / reach;
       // The bias keeps a coarse mesh's facets, which its normals smooth over, from showing.
       float rise = (dot(unit_or(toward, vec3(0)), s.n) - 0.12) / 0.88;

@@ -2,12 +2,12 @@
 #include "lib/filter.glsl"
 
 layout(early_fragment_tests) in;
-layout(binding = 9) uniform sampler2D shares;
+layout(binding = 1, r32f) readonly uniform image2D shares;
 layout(location = 0) out float occlusion;
 
 void main() {
   ivec2 pixel = ivec2(gl_FragCoord.xy);
-  uvec4 centre = texelFetch(surface_buffer, pixel, 0);
+  uvec4 centre = stored_at(pixel);
   float tolerance = 2.0 * depth_tolerance(centre);
   vec2 sum = vec2(0);
   for (int i = 0; i < 25; ++i) {
@@ -15,8 +15,8 @@ void main() {
     ivec2 tap = clamp_to_area(pixel + offset);
     // Opposite sides of the window hold the same shares.
     float weight = (abs(offset.x) == 2 ? 0.5 : 1.0) * (abs(offset.y) == 2 ? 0.5 : 1.0);
-    if (are_joined(centre, texelFetch(surface_buffer, tap, 0), tolerance)) {
-      sum += weight * vec2(texelFetch(shares, tap, 0).x, 1);
+    if (are_joined(centre, stored_at(tap), tolerance)) {
+      sum += weight * vec2(imageLoad(shares, tap).x, 1);
     }
   }
   occlusion = sum.x / sum.y;

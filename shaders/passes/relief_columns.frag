@@ -2,14 +2,14 @@
 #include "lib/focus.glsl"
 
 layout(early_fragment_tests) in;
-layout(binding = 9) uniform usampler2D rows;
+layout(binding = 1, rgba32ui) readonly uniform uimage2D rows;
 layout(location = 0) out vec4 result;
 
 vec4 blurred_in(uvec4 bits) { return vec4(unpack_pair(bits.x), unpackHalf2x16(bits.y)); }
 
 void main() {
   ivec2 pixel = ivec2(gl_FragCoord.xy);
-  uvec4 centre = texelFetch(rows, pixel, 0);
+  uvec4 centre = imageLoad(rows, pixel);
   float sigma = sigma_at(surface_at(pixel));
   Fit normals = fit_from(unpack_pair(centre.z));
   vec4 blurred = blurred_in(centre);
@@ -17,7 +17,7 @@ void main() {
     Gaussian bell = gaussian(sigma);
     uvec4 last = centre;
     for (int i = 1; i <= filter_radius(sigma) && (last.w & (side < 0 ? 1u : 2u)) != 0u; ++i) {
-      last = texelFetch(rows, pixel + ivec2(0, side * i), 0);
+      last = imageLoad(rows, pixel + ivec2(0, side * i));
       float weight = next_weight(bell);
       add_to_fit(normals, float(side * i), weight, unpack_pair(last.z));
       blurred += weight * blurred_in(last);

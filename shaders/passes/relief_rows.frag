@@ -8,7 +8,7 @@ vec2 curvatures_at(ivec2 pixel) { return unpack_pair(texelFetch(shape_buffer, pi
 
 void main() {
   ivec2 pixel = ivec2(gl_FragCoord.xy);
-  uvec4 centre = texelFetch(surface_buffer, pixel, 0);
+  uvec4 centre = stored_at(pixel);
   float tolerance = depth_tolerance(centre);
   float sigma = sigma_at(surface_at(pixel));
   Fit normals = fit_from(unpack_direction(centre.x).xy);
@@ -18,7 +18,7 @@ void main() {
     uvec4 last = centre;
     for (int i = 1; i <= filter_radius(sigma); ++i) {
       ivec2 tap = pixel + ivec2(side * i, 0);
-      uvec4 next = texelFetch(surface_buffer, clamp_to_area(tap), 0);
+      uvec4 next = stored_at(clamp_to_area(tap));
       if (!is_in_area(tap) || !are_joined(last, next, tolerance)) break;
       float weight = next_weight(bell);
       add_to_fit(normals, float(side * i), weight, unpack_direction(next.x).xy);

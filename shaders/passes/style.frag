@@ -11,7 +11,7 @@ vec4 overhang(ivec2 pixel);
 const int group = 0;
 #endif
 
-#if !defined(OVERHANG) && !defined(SHARED_STENCIL)
+#if defined(OVERHANG) || !defined(SHARED_STENCIL)
 layout(early_fragment_tests) in;
 #endif
 layout(location = 0) out vec4 result;
@@ -19,12 +19,14 @@ layout(location = 0) out vec4 result;
 void main() {
   Surface s = surface_at(ivec2(gl_FragCoord.xy));
 #ifdef OVERHANG
+#ifdef SHARED_STENCIL
+  if (stored_at(s.pixel).z != 0u && group_of(s) == group) discard;
+#endif
   vec4 color = overhang(s.pixel);
-  if (texelFetch(surface_buffer, s.pixel, 0).z != 0u && group_of(s) == group) discard;
 #else
   vec4 color = shade(s);
 #endif
-#ifdef SHARED_STENCIL
+#if defined(SHARED_STENCIL) && !defined(OVERHANG)
   if (group_of(s) != group) discard;
 #endif
 
