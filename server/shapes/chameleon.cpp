@@ -10,7 +10,7 @@ namespace {
 
 constexpr float pi = std::numbers::pi_v<float>;
 // Coarser in depth, where it shows least from the front.
-constexpr Vec cell{0.0095F, 0.0095F, 0.0127F};
+constexpr Vec cell{0.0095F, 0.0095F, 0.0134F};
 
 Knot knot(double x, double y, double z, double radius) {
   return {{static_cast<float>(x), static_cast<float>(y), static_cast<float>(z)},

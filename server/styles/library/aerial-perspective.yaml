@@ -9,7 +9,10 @@ layers:
     primitive: {extent: 30, falloff: 36, cutoff: 66}
     drivers:
       # Detail goes first...
-      - {target: primitive.enhancement, signal: &depth {depth: {bounds: scene}}, from: [0.1, 0.8], to: [42, 0]}
+      - target: primitive.enhancement
+        signal: &depth {depth: {bounds: scene}}
+        from: [0.1, 0.8]
+        to: [42, 0]
   - name: glint
     color: "#fff0c8"
     primitive: {specularity: 0.5, falloff: 18, cutoff: 40, enhancement: 14}

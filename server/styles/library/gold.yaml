@@ -23,7 +23,14 @@ layers:
     opacity: 0.75
     turn: [95, -95]
     shadow: 0
-    primitive: {specularity: 1, extent: 8, falloff: 22, cutoff: 50, anisotropy: 0.5, tangent: meridian, enhancement: 14}
+    primitive:
+      specularity: 1
+      extent: 8
+      falloff: 22
+      cutoff: 50
+      anisotropy: 0.5
+      tangent: meridian
+      enhancement: 14
   - name: edge
     color: "#ffd878"
     opacity: 0.9
@@ -32,4 +39,11 @@ layers:
     primitive: {specularity: 1, extent: 4, falloff: 16, cutoff: 38, enhancement: 10}
   - name: glint
     color: "#fffdf0"
-    primitive: {specularity: 1, extent: 6, falloff: 7, cutoff: 20, anisotropy: -0.45, tangent: meridian, enhancement: 8}
+    primitive:
+      specularity: 1
+      extent: 6
+      falloff: 7
+      cutoff: 20
+      anisotropy: -0.45
+      tangent: meridian
+      enhancement: 8

@@ -1,5 +1,5 @@
 version: 1
-description: Technical illustration, from cool to warm, which keeps black and white for lines and highlights.
+description: Technical illustration, shaded from cool to warm so that black lines stand out.
 base_color: "#e8dcd0"
 layers:
   - name: temperature

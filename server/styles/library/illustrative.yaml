@@ -8,8 +8,16 @@ layers:
     lit_sphere: {image: "builtin:gouache-sphere"}
     drivers:
       # Strokes shift where the ball is read, so each dab carries a neighbouring colour.
-      - {target: offset, mode: add, signal: &strokes {image: {source: "builtin:brush", mapping: triplanar, scale: 1.8, rotate: 50}}, to: [-0.28, 0.32]}
-      - {target: offset, mode: add, signal: {curvature: {scale: 2.5}}, from: [-0.05, 0.05], to: [-0.3, 0.3]}
+      - target: offset
+        mode: add
+        signal: &strokes
+          image: {source: "builtin:brush", mapping: triplanar, scale: 1.8, rotate: 50}
+        to: [-0.28, 0.32]
+      - target: offset
+        mode: add
+        signal: {curvature: {scale: 2.5}}
+        from: [-0.05, 0.05]
+        to: [-0.3, 0.3]
   - name: lights
     color: "#fffbec"
     opacity: 0.7

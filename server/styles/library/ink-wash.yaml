@@ -17,9 +17,19 @@ layers:
         - {color: "#b6bdc4", at: 0.5}
         - {color: "#ffffff", at: 0.74}
     drivers:
-      - {target: offset, mode: add, signal: &water {image: {source: "builtin:wash", mapping: screen, scale: 1.6}}, to: [-0.26, 0.26]}
-      - {target: offset, mode: add, signal: {curvature: {scale: 3}}, from: [-0.04, 0.02], to: [-0.5, 0.25]}
-      - {target: opacity, signal: {image: {source: "builtin:wash", mapping: screen, scale: 1.1, rotate: 70}}, from: [0.25, 0.7], to: [0.72, 1]}
+      - target: offset
+        mode: add
+        signal: &water {image: {source: "builtin:wash", mapping: screen, scale: 1.6}}
+        to: [-0.26, 0.26]
+      - target: offset
+        mode: add
+        signal: {curvature: {scale: 3}}
+        from: [-0.04, 0.02]
+        to: [-0.5, 0.25]
+      - target: opacity
+        signal: {image: {source: "builtin:wash", mapping: screen, scale: 1.1, rotate: 70}}
+        from: [0.25, 0.7]
+        to: [0.72, 1]
   # Strong ink gathers where the form turns away, and breaks up into bristle marks.
   - name: dry-brush
     tones:
@@ -27,8 +37,15 @@ layers:
       softness: 0.16
       controls: ["#14161ce8", {color: "#14161c00", at: 0.3}]
     drivers:
-      - {target: offset, mode: add, signal: {image: {source: "builtin:brush", mapping: screen, scale: 1.8, rotate: 35}}, to: [-0.26, 0.26]}
-      - {target: offset, mode: add, signal: {curvature: {scale: 3}}, from: [-0.045, -0.01], to: [-0.75, 0]}
+      - target: offset
+        mode: add
+        signal: {image: {source: "builtin:brush", mapping: screen, scale: 1.8, rotate: 35}}
+        to: [-0.26, 0.26]
+      - target: offset
+        mode: add
+        signal: {curvature: {scale: 3}}
+        from: [-0.045, -0.01]
+        to: [-0.75, 0]
   - name: contour
     color: "#14161c"
     lines: {}

@@ -6,4 +6,10 @@ layers:
   # so that one colour tells the whole shape.
   - name: white
     color: "#fbf8f0"
-    primitive: {specularity: 0.6, extent: 57, cutoff: 0, enhancement: 85, transition: 26, curvature_scale: 2.5}
+    primitive:
+      specularity: 0.6
+      extent: 57
+      cutoff: 0
+      enhancement: 85
+      transition: 26
+      curvature_scale: 2.5

@@ -11,6 +11,7 @@ layers:
   # The light is bare paper, with slanting strokes along its border.
   - name: paper
     color: "#efd5ae"
+    base_color: 0.35
     image: {source: "builtin:paper", mapping: screen, scale: 2}
     primitive: {extent: 27, falloff: 42, cutoff: 80, enhancement: 42}
     drivers:

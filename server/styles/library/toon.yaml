@@ -1,6 +1,6 @@
 version: 1
 description: Cel animation, with the model's own colours, a tinted shadow and an outline.
-base_color: "#ffcf9e"
+base_color: "#ffbf5e"
 layers:
   # Each control multiplies the model's colour: white leaves it as it was painted.
   - name: cel
@@ -13,7 +13,11 @@ layers:
         - {color: "#ffffff", at: 0.72}
     drivers:
       # Folds fall into shade a little early, as an animator would paint them.
-      - {target: offset, mode: add, signal: {curvature: {scale: 2.5}}, from: [-0.05, -0.01], to: [-1.1, 0]}
+      - target: offset
+        mode: add
+        signal: {curvature: {scale: 2.5}}
+        from: [-0.05, -0.01]
+        to: [-1.1, 0]
   - name: highlight
     color: "#fffbe8"
     opacity: 0.45

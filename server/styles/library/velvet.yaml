@@ -21,4 +21,10 @@ layers:
     blend: screen
     opacity: 0.5
     turn: [-45, 5]
-    primitive: {specularity: 0.8, falloff: 24, cutoff: 60, anisotropy: 0.6, tangent: meridian, enhancement: 16}
+    primitive:
+      specularity: 0.8
+      falloff: 24
+      cutoff: 60
+      anisotropy: 0.6
+      tangent: meridian
+      enhancement: 16
