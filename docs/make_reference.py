@@ -42,7 +42,7 @@ IMAGES = {
     "checker": "Eight by eight squares, for checking a mapping. Tiles.",
     "chrome-sphere": "A lit sphere that mirrors a sky, a horizon and warm ground.",
     "dots": "A halftone screen: any threshold cuts it into dots. Tiles.",
-    "gouache-sphere": "A lit sphere in bands of cream, coral and teal.",
+    "gouache-sphere": "A lit sphere in bands of cream, rose, violet and blue.",
     "grain": "The tooth of drawing paper, about mid grey. Tiles.",
     "hatch": "48 rows of level pen strokes: a higher threshold gives thicker ones. Tiles.",
     "paper": "Nearly white paper, to multiply a colour by. Tiles.",
