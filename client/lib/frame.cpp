@@ -28,6 +28,18 @@ void inflate(std::string_view data, std::span<uint8_t> out) {
                                      nullptr) == LIBDEFLATE_SUCCESS);
 }
 
+void expand_runs(std::string_view data, std::span<uint8_t> out) {
+  require(data.size() % 5 == 0);
+  const size_t runs = data.size() / 5;
+  for (size_t run = 0; run < runs; ++run) {
+    const size_t bytes = size_t{4} * static_cast<uint8_t>(data[4 * runs + run]);
+    require(bytes <= out.size());
+    for (size_t i = 0; i < bytes; i += 4) std::memcpy(&out[i], &data[4 * run], 4);
+    out = out.subspan(bytes);
+  }
+  require(out.empty());
+}
+
 void decode_jpeg_alpha(const Frame& frame, std::span<uint8_t> out) {
   require(frame.info.alpha_size() < frame.data.size());
   const size_t jpeg_size = frame.data.size() - frame.info.alpha_size();
@@ -62,9 +74,11 @@ void decode_region(const Frame& frame, std::span<uint8_t> out) {
                                   static_cast<int>(data.size()),
                                   static_cast<int>(out.size())) == std::ssize(out));
       break;
+    case pb::ENCODING_RUNS: expand_runs(data, out); break;
     case pb::ENCODING_ZLIB: inflate(data, out); break;
     case pb::ENCODING_JPEG_ALPHA: decode_jpeg_alpha(frame, out); break;
-    default: reject("this frame is an image file; ask for RAW, LZ4 or ZLIB to get its pixels");
+    default:
+      reject("this frame is an image file; ask for RAW, RUNS, LZ4 or ZLIB to get its pixels");
   }
 }
 

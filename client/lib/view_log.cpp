@@ -15,7 +15,7 @@ using VertexOverride = pb::ViewRequest::VertexOverride;
 bool stores(const pb::ViewRequest& request) { return request.has_edit() || request.commit(); }
 
 bool supersedes(const pb::ViewRequest& later, const pb::ViewRequest& earlier) {
-  return !stores(later) && !stores(earlier) && earlier.clear_overrides().empty() &&
+  return !stores(later) && !stores(earlier) && earlier.drop_overrides().empty() &&
          later.has_settings() == earlier.has_settings() &&
          later.has_lossless() == earlier.has_lossless() &&
          std::ranges::equal(later.overrides(), earlier.overrides(), {}, &pb::Edit::Set::path,
@@ -131,8 +131,7 @@ void ViewLog::confirm_first() {
   confirmed_.set_sequence(request.sequence());
   if (request.has_settings()) *confirmed_.mutable_settings() = request.settings();
   if (request.has_lossless()) confirmed_.set_lossless(request.lossless());
-  // On a mutable request, this name is the method that empties `overrides`.
-  for (const std::string& path : std::as_const(request).clear_overrides()) {
+  for (const std::string& path : request.drop_overrides()) {
     clear_under(confirmed_, spelling_of(path));
     clear_vertices_under(confirmed_, spelling_of(path));
   }

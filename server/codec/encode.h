@@ -15,6 +15,9 @@ using Bytes = std::vector<uint8_t>;
 Bytes compress_lz4(std::span<const uint8_t> bytes);
 Bytes compress_zlib(std::span<const uint8_t> bytes);
 
+// Four-byte pixels as the colours of their runs, then the lengths.
+Bytes compress_runs(std::span<const uint8_t> pixels);
+
 // Writes the `4 * width` bytes of one whole row of an `srgb8` picture.
 void copy_row(const Picture& picture, int y, uint8_t* row);
 

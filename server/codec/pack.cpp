@@ -26,6 +26,20 @@ void fill_pixels(uint8_t* pixels, size_t count, std::array<uint8_t, 4> fill) {
 
 }  // namespace
 
+Bytes compress_runs(std::span<const uint8_t> pixels) {
+  Bytes colors;
+  Bytes lengths;
+  for (size_t start = 0, end = 0; start < pixels.size(); start = end) {
+    const size_t limit = std::min(pixels.size(), start + size_t{4} * UINT8_MAX);
+    for (end = start + 4; end < limit && std::memcmp(&pixels[start], &pixels[end], 4) == 0;)
+      end += 4;
+    colors.insert(colors.end(), &pixels[start], &pixels[start] + 4);
+    lengths.push_back(static_cast<uint8_t>((end - start) / 4));
+  }
+  colors.insert(colors.end(), lengths.begin(), lengths.end());
+  return colors;
+}
+
 Bytes compress_lz4(std::span<const uint8_t> bytes) {
   if (bytes.size() > LZ4_MAX_INPUT_SIZE) fail(Code::exhausted, "the frame is too large for LZ4");
   const int size = static_cast<int>(bytes.size());

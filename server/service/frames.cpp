@@ -31,11 +31,12 @@ uint64_t channel_count(const pb::RenderSettings& settings, const pb::Scene& scen
 
 bool holds_region_only(pb::Encoding encoding) {
   return encoding == pb::ENCODING_RAW || encoding == pb::ENCODING_LZ4 ||
-         encoding == pb::ENCODING_ZLIB;
+         encoding == pb::ENCODING_ZLIB || encoding == pb::ENCODING_RUNS;
 }
 
 Bytes encode(Picture picture, pb::FrameInfo& info) {
   switch (info.encoding()) {
+    case pb::ENCODING_RUNS: return compress_runs(picture.pixels);
     case pb::ENCODING_LZ4: return compress_lz4(picture.pixels);
     case pb::ENCODING_ZLIB: return compress_zlib(picture.pixels);
     case pb::ENCODING_PNG: return encode_png(picture);

@@ -15,7 +15,7 @@ constexpr std::chrono::milliseconds rest_before_refining{120};
 
 bool only_acknowledges(const pb::ViewRequest& request) {
   return request.has_received_frame() && !request.has_settings() && !request.has_edit() &&
-         !request.commit() && !request.has_lossless() && request.clear_overrides().empty() &&
+         !request.commit() && !request.has_lossless() && request.drop_overrides().empty() &&
          request.overrides().empty() && request.vertices().empty();
 }
 

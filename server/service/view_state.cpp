@@ -19,7 +19,7 @@ pb::RenderSettings view_settings(const pb::RenderSettings& requested) {
   }
   if (settings.encoding() == pb::ENCODING_JPEG ||
       format_for(settings.encoding()) != PixelFormat::srgb8) {
-    reject("a view's encoding is RAW, LZ4, ZLIB or PNG");
+    reject("a view's encoding is RAW, RUNS, LZ4, ZLIB or PNG");
   }
   return settings;
 }
@@ -59,11 +59,11 @@ std::optional<pb::EditSceneResponse> ViewState::apply(const pb::ViewRequest& req
       request.has_settings() || !settings_ ? view_settings(request.settings()) : *settings_;
 
   Overrides overrides = overrides_;
-  if (request.commit() || !request.clear_overrides().empty() || !request.overrides().empty() ||
+  if (request.commit() || !request.drop_overrides().empty() || !request.overrides().empty() ||
       !request.vertices().empty()) {
     overrides.follow(scene_.current());
   }
-  for (const std::string& path : request.clear_overrides()) overrides.clear(path);
+  for (const std::string& path : request.drop_overrides()) overrides.clear(path);
   overrides.set(request.overrides());
   for (const auto& vertices : request.vertices()) overrides.set_vertices(vertices);
 

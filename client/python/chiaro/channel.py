@@ -52,8 +52,8 @@ class Channel:
     ) -> None:
         self.address = address
         self.timeout = timeout
-        # Compression pays only where the link is slower than zlib.
-        self.pixel_encoding = "raw" if is_local(address) else "zlib"
+        # zlib pays only where the link is slower than it is.
+        self.pixel_encoding = "runs" if is_local(address) else "zlib"
         options = [
             ("grpc.max_receive_message_length", _MESSAGE_BYTES),
             ("grpc.enable_http_proxy", int(not is_local(address))),

@@ -90,7 +90,7 @@ class View:
 
     def clear(self, path: str = "") -> int:
         """Drops the overrides at and under a path; by default all of them."""
-        return self._send(clear_overrides=[path])
+        return self._send(drop_overrides=[path])
 
     def edit(self, batch: Batch, *, gesture: str = "") -> int:
         """Stores a batch in the scene."""

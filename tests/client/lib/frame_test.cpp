@@ -45,6 +45,7 @@ Frame sample(pb::Encoding encoding) {
   region.set_width(2);
   region.set_height(1);
   if (encoding == pb::ENCODING_ZLIB) frame.data = zlib_of(pixels);
+  if (encoding == pb::ENCODING_RUNS) frame.data = std::string(pixels) + "\1\1";
   if (encoding == pb::ENCODING_LZ4) {
     frame.data.resize(64);
     frame.data.resize(LZ4_compress_default(pixels.data(), frame.data.data(), 8, 64));
@@ -81,8 +82,8 @@ TEST_P(FrameTest, RefusesEveryTruncationAndARegionOutside) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Encodings, FrameTest,
-                         testing::Values(pb::ENCODING_RAW, pb::ENCODING_LZ4, pb::ENCODING_ZLIB,
-                                         pb::ENCODING_JPEG_ALPHA));
+                         testing::Values(pb::ENCODING_RAW, pb::ENCODING_RUNS, pb::ENCODING_LZ4,
+                                         pb::ENCODING_ZLIB, pb::ENCODING_JPEG_ALPHA));
 
 }  // namespace
 }  // namespace chiaro

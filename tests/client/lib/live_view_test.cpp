@@ -75,7 +75,8 @@ TEST_F(LiveViewTest, KeepsFramesComingAndRestsOnThePixelsOfARender) {
   pb::RenderRequest request;
   request.set_scene("shot");
   *request.add_overrides()->mutable_set() = assignment(color_path, "#050000");
-  for (const auto encoding : {pb::ENCODING_RAW, pb::ENCODING_LZ4, pb::ENCODING_ZLIB}) {
+  for (const auto encoding :
+       {pb::ENCODING_RAW, pb::ENCODING_RUNS, pb::ENCODING_LZ4, pb::ENCODING_ZLIB}) {
     *request.mutable_settings() = square(32, encoding);
     const auto rendered = decode_frame(connection.render(request));
     record([&] { EXPECT_EQ(rendered, pixels); });

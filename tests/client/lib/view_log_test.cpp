@@ -67,7 +67,7 @@ TEST_F(ViewLogTest, RefusedAndClearedOverridesAreNotRestored) {
   const uint64_t refused = log.add(override_of("camera.fov"));
   log.add(override_of("camera.zoom"));
   pb::ViewRequest clear;
-  clear.add_clear_overrides("lights");
+  clear.add_drop_overrides("lights");
   const uint64_t last = log.add(clear);
   send_all();
   EXPECT_TRUE(log.note_reply(reply_to(refused, "camera.fov")));

@@ -117,7 +117,7 @@ def test_every_encoding_gives_the_same_pixels(ball, tmp_path, background, place)
     ball.set({"background": background, "objects.ball.translation": [place, 0.3, 0]})
     png = np.asarray(Image.open(io.BytesIO(ball.render(SIZE, encoding="png").data)).convert("RGBA"))
     assert png.shape == (48, 64, 4)
-    for encoding in (None, "zlib", "png"):
+    for encoding in (None, "raw", "runs", "zlib", "png"):
         frame = ball.render(SIZE, encoding=encoding)
         frame.save(tmp_path / "frame.png")
         assert np.array_equal(Image.open(tmp_path / "frame.png").convert("RGBA"), png)

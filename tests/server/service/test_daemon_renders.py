@@ -46,13 +46,14 @@ def test_the_defaults_and_the_chunks(server, ball):
 @pytest.mark.parametrize("visible", [True, False])
 def test_every_encoding_holds_the_same_picture(ball, visible):
     ball.set({"objects.ball.visible": visible, "background": "#40608080"})
-    raw = ball.render(SIZE).pixels
+    raw = ball.render(SIZE, encoding="raw").pixels
 
     def opened(encoding):
         return np.asarray(Image.open(io.BytesIO(ball.render(SIZE, encoding=encoding).data)), float)
 
     assert tuple(raw[0, 0]) == (0x40, 0x60, 0x80, 0x80)
-    assert np.array_equal(ball.render(SIZE, encoding="zlib").pixels, raw)
+    for packed in ("runs", "zlib"):
+        assert np.array_equal(ball.render(SIZE, encoding=packed).pixels, raw)
     assert np.array_equal(opened("png"), raw)
     # PIL keeps the high byte of each 16 bits.
     assert np.abs(opened("png16") - raw).max() <= 1

@@ -86,7 +86,7 @@ def test_a_bad_request_is_refused_whole_and_leaves_the_view_open(server, ball):
             ({**good, "commit": True, "edit": {"expected_revision": 999}}, "revision"),
             ({**good, "settings": settings((9000, 9000))}, "limit"),
             ({**good, "settings": settings(encoding="ENCODING_EXR")}, "encoding"),
-            ({**good, "clear_overrides": ["camra"]}, "camra"),
+            ({**good, "drop_overrides": ["camra"]}, "camra"),
             ({**good, "vertices": [{"object": "cat", "vertices": three}]}, "cat"),
             ({**good, "vertices": [{"object": "ball", "vertices": three}]}, "ball.vertices"),
             ({**good, "scene": "another"}, "another"),
