@@ -6,6 +6,7 @@
 #include <assimp/DefaultLogger.hpp>
 #include <assimp/Importer.hpp>
 
+#include "client/import/unread.h"
 #include "proto/base/array.h"
 #include "proto/base/error.h"
 #include "proto/base/text.h"
@@ -117,6 +118,7 @@ AssimpFile load_fbx(std::string bytes) {
     check_text_fbx(bytes);
   }
   AssimpFile file = load(bytes, "fbx");
+  std::ranges::move(unread_in_fbx(bytes), std::back_inserter(file.complaints));
   file.is_fbx = true;
   file.to_world = fbx_to_world(*file.scene);
   return file;
@@ -141,6 +143,7 @@ AssimpFile load_collada(std::string_view bytes) {
               R"("><instance_effect url="#!effect"/></material></library_materials>)");
   // Assimp applies Collada's unit and up axis itself.
   AssimpFile file = load(text, "dae");
+  std::ranges::move(unread_in_collada(text), std::back_inserter(file.complaints));
   file.has_one_animation = text.find("<animation_clip") == std::string::npos;
   return file;
 }

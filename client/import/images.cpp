@@ -1,6 +1,7 @@
 #include "client/import/images.h"
 
 #include <tiny_gltf.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <charconv>
@@ -25,6 +26,23 @@ uint32_t big_endian(std::string_view bytes, size_t at, size_t size) {
 void check_size(uint32_t width, uint32_t height) {
   if (std::max(width, height) <= limits::image_side) return;
   reject("{}x{} is larger than the limit of {} a side", width, height, limits::image_side);
+}
+
+// Checksums find damage at a small part of the cost of decoding.
+void check_png_chunks(std::string_view bytes) {
+  for (size_t at = 8;;) {
+    const size_t size = big_endian(bytes, at, 4);
+    if (at + size + 12 > bytes.size()) reject("it is damaged");
+    const std::string_view chunk = bytes.substr(at + 4, size + 4);
+    // Decoders skip a damaged chunk whose name starts in lower case.
+    const bool is_needed = (chunk[0] & 0x20) == 0;
+    if (is_needed && crc32_z(0, reinterpret_cast<const Bytef*>(chunk.data()), chunk.size()) !=
+                         big_endian(bytes, at + 8 + size, 4)) {
+      reject("it is damaged");
+    }
+    if (chunk.starts_with("IEND")) return;
+    at += size + 12;
+  }
 }
 
 void check_jpeg(std::string_view bytes) {
@@ -66,10 +84,13 @@ bool is_png_or_jpeg(std::string_view bytes) {
     const size_t end = bytes.rfind("IEND");
     if (end == std::string_view::npos || end + 8 > bytes.size()) reject("it is cut short");
     check_size(big_endian(bytes, 16, 4), big_endian(bytes, 20, 4));
+    check_png_chunks(bytes);
     return true;
   }
   if (!bytes.starts_with("\xff\xd8\xff")) return false;
   check_jpeg(bytes);
+  // JPEG has no checksum, so only decoding shows damage.
+  decode_pixels(bytes);
   return true;
 }
 

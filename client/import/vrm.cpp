@@ -297,14 +297,18 @@ void add_vrm_styles(const tinygltf::Model& gltf, GltfMaterials& materials, Build
   const bool is_vrm = gltf.extensions.contains("VRM") || gltf.extensions.contains("VRMC_vrm");
   for (const auto& [stated, index] : materials.used()) {
     const std::optional<MToon> toon = read_mtoon(gltf, stated);
-    if (!toon && !is_vrm) continue;
+    if (!toon && !is_vrm && !is_unlit(gltf, stated)) continue;
     pb::Material& material = *builder.model().mutable_materials(static_cast<int>(index));
+    pb::Slot& slot = *builder.object().add_slots();
+    slot.set_name(material.name());
+    if (!toon && !is_vrm) {
+      slot.set_style("unlit");
+      continue;
+    }
     pb::Style& style = *builder.scene().add_styles();
     // A bare "gold" or "metal" would hide the built-in style of that name.
     style.set_name("vrm_" + material.name());
     style.set_blend_space(pb::Style::BLEND_SPACE_LINEAR);
-    pb::Slot& slot = *builder.object().add_slots();
-    slot.set_name(material.name());
     slot.set_style(style.name());
     if (!toon) {
       write_plain_style(is_unlit(gltf, stated), style);

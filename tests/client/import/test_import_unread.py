@@ -1,0 +1,77 @@
+"""What a file asks for is either shown or named in a warning."""
+
+import numpy as np
+import pytest
+
+from fbx_text import fbx_text
+from gltf_writer import image_bytes
+from imported import Imported
+
+ACTIVE = 'P: "RotationActive", "bool", "", "",1'
+LINK = 'C: "OO",4,3'
+TIMES = "KeyTime:"
+
+
+@pytest.mark.parametrize("place, harmless, needed, words", [
+    (ACTIVE, *(f'P: "Visibility", "Visibility", "", "A",{n}' for n in (1, 0)), "hidden nodes"),
+    (ACTIVE, *(f'P: "CameraProjectionType", "enum", "", "",{n}' for n in (0, 1)), "orthographic"),
+    (LINK, "", 'C: "OP",100,2, "Visibility"', "visibility keys"),
+    (LINK, "", 'C: "OP",100,2, "FocalLength"', "lens"),
+    (TIMES, *(f"KeyAttrFlags: *2 {{\n a: 260,{n}\n }}" for n in (260, 2)), "step and cubic"),
+    (TIMES, *(f"KeyAttrFlags: *1 {{\n a: {n}\n }}" for n in (260, 264)), "step and cubic"),
+    ("Version: 232", "DeformPercent: 0", "DeformPercent: 40", "at rest"),
+])
+def test_fbx_names_what_is_not_read(write, place, harmless, needed, words):
+    text = fbx_text(curves={"Lcl Translation": [[0, 0, 0], [1, 0, 0]]})
+
+    def warnings(line):
+        return Imported(write("a.fbx", text.replace(place, f"{line}\n{place}"))).warnings
+    assert warnings(harmless) == []
+    assert any(words in warning for warning in warnings(needed))
+
+
+COLLADA = """<COLLADA version="1.4.1">{}<library_geometries><geometry id="g"><mesh>
+<source id="p"><float_array id="a" count="9">0 0 0 1 0 0 0 1 0</float_array><technique_common>
+<accessor source="#a" count="3" stride="3"><param name="X"/><param name="Y"/><param name="Z"/>
+</accessor></technique_common></source><vertices id="v"><input semantic="POSITION" source="#p"/>
+</vertices><triangles count="1"><input semantic="VERTEX" source="#v" offset="0"/><p>0 1 2</p>
+</triangles></mesh></geometry></library_geometries><library_visual_scenes><visual_scene id="s">
+<node id="n"><instance_geometry url="#g"/></node></visual_scene></library_visual_scenes>
+<scene><instance_visual_scene url="#s"/></scene></COLLADA>"""
+
+
+@pytest.mark.parametrize("element, words", [
+    ("<visibility>1</visibility>", None),
+    ('<visibility sid="visibility">0</visibility>', "hidden nodes"),
+    ("<orthographic/>", "orthographic"),
+    ('<channel source="#k" target="n/visibility"/>', "visibility keys"),
+    ('<channel source="#k" target="lens/xfov"/>', "lens"),
+])
+def test_collada_names_what_is_not_read(write, element, words):
+    warnings = Imported(write("a.dae", COLLADA.format(f"<extra>{element}</extra>"))).warnings
+    assert [words in warning for warning in warnings] == ([True] if words else [])
+
+
+@pytest.mark.parametrize("kind", ["PNG", "JPEG"])
+def test_texture_damaged_in_the_middle_is_left_out(gltf, load, kind):
+    whole = image_bytes(np.random.default_rng(1).integers(0, 256, (64, 64, 3)), kind)
+    middle = len(whole) // 2
+    for data in (whole, whole[:middle] + b"\xff\xc4\x00\x01" * 8 + whole[middle + 32:]):
+        gltf.show(gltf.square(material=gltf.material(None, {"index": gltf.texture(data)})))
+    (warning,) = load().warnings
+    assert 'texture "1" is left out: it is damaged' in warning
+
+
+def test_unlit_material_gets_the_built_in_style(gltf, load):
+    unlit = gltf.material(name="sign", extensions={"KHR_materials_unlit": {}})
+    gltf.show(gltf.square(material=unlit), gltf.square(material=gltf.material()))
+    scene = load().scene
+    assert [(slot.name, slot.style) for slot in scene.objects[0].slots] == [("sign", "unlit")]
+    assert not scene.styles
+
+
+def test_node_visibility(gltf, load):
+    for name, visible in (("shown", True), ("hidden", False)):
+        gltf.show(name=name, extensions={"KHR_node_visibility": {"visible": visible}})
+    (pose,) = load().scene.objects[0].nodes
+    assert (pose.name, pose.HasField("visible"), pose.visible) == ("hidden", True, False)
