@@ -108,6 +108,33 @@ glm::dmat4 fbx_to_world(const aiScene& scene) {
   return turn * (centimetres / 100);
 }
 
+std::string attribute_after(const std::string& text, size_t at, const std::string& name) {
+  const size_t found = text.find(name + "=\"", at);
+  if (found == std::string::npos) reject("the file is damaged: a morph has no {}", name);
+  const size_t start = found + name.size() + 2;
+  return text.substr(start, text.find('"', start) - start);
+}
+
+// Assimp refuses a Collada file with a morph, so its users get the base mesh in its place.
+bool drop_morphs(std::string& text) {
+  constexpr std::string_view closing = "</controller>";
+  bool dropped = false;
+  for (size_t at = text.find("<morph "); at != std::string::npos; at = text.find("<morph ")) {
+    const size_t start = text.rfind("<controller", at);
+    const size_t end = text.find(closing, at);
+    if (std::max(start, end) == std::string::npos) reject("a morph has no controller");
+    const std::string morph = "\"#" + attribute_after(text, start, " id") + '"';
+    const std::string base = '"' + attribute_after(text, at, "source") + '"';
+    text.erase(start, end + closing.size() - start);
+    for (size_t use = text.find(morph); use != std::string::npos;
+         use = text.find(morph, use + base.size())) {
+      text.replace(use, morph.size(), base);
+    }
+    dropped = true;
+  }
+  return dropped;
+}
+
 }  // namespace
 
 AssimpFile load_fbx(std::string bytes) {
@@ -136,6 +163,7 @@ AssimpFile load_collada(std::string_view bytes) {
                            return kept == '>' && (next == ' ' || next == '\t' || next == '\n');
                          }),
              text.end());
+  const bool had_morphs = drop_morphs(text);
   // Assimp paints faces that have no material with the one whose id sorts first.
   text.insert(text.rfind("</COLLADA"),
               R"(<library_effects><effect id="!effect"/></library_effects><library_materials>)"
@@ -144,6 +172,7 @@ AssimpFile load_collada(std::string_view bytes) {
   // Assimp applies Collada's unit and up axis itself.
   AssimpFile file = load(text, "dae");
   std::ranges::move(unread_in_collada(text), std::back_inserter(file.complaints));
+  if (had_morphs) file.complaints.emplace_back("not read: morph targets");
   file.has_one_animation = text.find("<animation_clip") == std::string::npos;
   return file;
 }

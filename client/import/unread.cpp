@@ -1,10 +1,13 @@
 #include "client/import/unread.h"
 
+#include <zlib.h>
+
 #include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
 #include <functional>
+#include <set>
 
 namespace chiaro {
 namespace {
@@ -67,12 +70,22 @@ class FbxSearch {
     });
   }
 
-  // Keys are connected to a property by "OP", two ids and its name.
+  // Exporters bake keys on properties that never change, and those lose nothing.
   bool animates(const std::string& property) const {
-    return any_after(bytes_, is_binary_ ? binary_string("OP") : "\"OP\"", [&](Text rest) {
-      return is_binary_ ? skipped(rest, 18).starts_with(binary_string(property))
-                        : has(before(rest, '\n'), '"' + property + '"');
+    std::set<int64_t> groups;
+    std::set<int64_t> curves;
+    each_link([&](int64_t child, int64_t, Text rest) {
+      if (is_binary_ ? rest.starts_with(binary_string(property))
+                     : has(rest, '"' + property + '"')) {
+        groups.insert(child);
+      }
     });
+    if (groups.empty()) return false;
+    each_link([&](int64_t child, int64_t parent, Text) {
+      if (groups.contains(parent)) curves.insert(child);
+    });
+    return any_after(bytes_, is_binary_ ? "\016AnimationCurveL" : "AnimationCurve:",
+                     [&](Text rest) { return curves.contains(id_in(rest)) && varies(rest); });
   }
 
   bool has_rest_weights() const {
@@ -105,6 +118,42 @@ class FbxSearch {
   }
 
  private:
+  int64_t id_in(Text rest) const {
+    if (is_binary_) return stored<int64_t>(rest);
+    return std::strtoll(std::string(rest.substr(0, 30)).c_str(), nullptr, 10);
+  }
+
+  // A link to a property is "OP", two ids and the property's name.
+  void each_link(const std::function<void(int64_t, int64_t, Text)>& visit) const {
+    any_after(bytes_, is_binary_ ? binary_string("OP") + 'L' : "\"OP\",", [&](Text rest) {
+      const Text line = is_binary_ ? skipped(rest, 17) : before(rest, '\n');
+      visit(id_in(rest), id_in(skipped(rest, is_binary_ ? 9 : before(line, ',').size() + 1)), line);
+      return false;
+    });
+  }
+
+  bool varies(Text curve) const {
+    const Text mark = is_binary_ ? "KeyValueFloatf" : "a:";
+    const size_t at = curve.find(mark, curve.find("KeyValueFloat"));
+    if (at == Text::npos) return false;
+    const Text rest = curve.substr(at + mark.size());
+    if (!is_binary_) {
+      return any_after(rest.substr(0, rest.find('}')), ",",
+                       [&](Text next) { return number_in(next) != number_in(rest); });
+    }
+    std::string values(skipped(rest, 12).substr(0, stored<uint32_t>(skipped(rest, 8))));
+    if (stored<uint32_t>(skipped(rest, 4)) != 0) {
+      uLongf size = uLongf{4} * std::min(stored<uint32_t>(rest), 1U << 20);
+      std::string plain(size, 0);
+      if (uncompress(reinterpret_cast<Bytef*>(plain.data()), &size,
+                     reinterpret_cast<const Bytef*>(values.data()), values.size()) != Z_OK) {
+        return true;
+      }
+      values = plain.substr(0, size);
+    }
+    return !Text(values).starts_with(skipped(values, 4));
+  }
+
   Text bytes_;
   bool is_binary_;
 };

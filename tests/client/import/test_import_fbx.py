@@ -42,7 +42,8 @@ def test_lights_match_the_exporter(exported, truth, name):
 @pytest.mark.parametrize("name", EXPORTS)
 def test_materials_are_sections_of_one_mesh(exported, name):
     imported = Imported(exported / name)
-    assert imported.warnings == []
+    resting = ["not read: blend shapes' weights at rest"] if name.endswith(".fbx") else []
+    assert imported.warnings == resting
     arm = imported.nodes["arm"]
     assert imported.meshes[arm.mesh].sections == [80, 48]
     sleeve, skin = (imported.model.materials[index] for index in arm.materials)

@@ -78,6 +78,24 @@ def test_meshopt_compression(gltf, load):
     assert gap(mesh.positions, SQUARE) == 0 and mesh.area_vectors().tolist() == [[0, 0, 2]] * 2
 
 
+def test_meshopt_exponential_filter(gltf, load):
+    library = ctypes.CDLL(ctypes.util.find_library("meshoptimizer"))
+    size = ctypes.c_size_t
+    # A 24-bit mantissa under an exponent of -2.
+    packed = np.uint32([[0, 0, 0], [6, 0, 0], [0, 1, 0]]) | np.uint32(0xfe000000)
+    room = ctypes.create_string_buffer(4096)
+    length = library.meshopt_encodeVertexBuffer(
+        room, size(len(room)), packed.tobytes(), size(3), size(12))
+    gltf.view(room.raw[:length])
+    gltf.show()
+    gltf.json["bufferViews"][1] |= {"buffer": 1, "extensions": {"EXT_meshopt_compression": {
+        "buffer": 0, "byteLength": length, "byteStride": 12, "count": 3, "mode": "ATTRIBUTES",
+        "filter": "EXPONENTIAL",
+    }}}
+    gltf.json["buffers"] = [{"byteLength": len(gltf.data)}, {"byteLength": 1000}]
+    assert gap(load().mesh.positions, [[0, 0, 0], [1.5, 0, 0], [0, 0.25, 0]]) == 0
+
+
 @pytest.mark.parametrize("variant", ["glTF-Draco", "glTF-Quantized"])
 def test_compressed_duck_is_the_duck(assets, variant):
     plain = Imported(assets / "gltf/Duck/glTF-Binary/Duck.glb")

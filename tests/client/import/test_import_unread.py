@@ -16,13 +16,15 @@ TIMES = "KeyTime:"
     (ACTIVE, *(f'P: "Visibility", "Visibility", "", "A",{n}' for n in (1, 0)), "hidden nodes"),
     (ACTIVE, *(f'P: "CameraProjectionType", "enum", "", "",{n}' for n in (0, 1)), "orthographic"),
     (LINK, "", 'C: "OP",100,2, "Visibility"', "visibility keys"),
-    (LINK, "", 'C: "OP",100,2, "FocalLength"', "lens"),
+    (LINK, *(f'C: "OP",{n},2, "FocalLength"' for n in (200, 100)), "lens"),
     (TIMES, *(f"KeyAttrFlags: *2 {{\n a: 260,{n}\n }}" for n in (260, 2)), "step and cubic"),
     (TIMES, *(f"KeyAttrFlags: *1 {{\n a: {n}\n }}" for n in (260, 264)), "step and cubic"),
     ("Version: 232", "DeformPercent: 0", "DeformPercent: 40", "at rest"),
 ])
 def test_fbx_names_what_is_not_read(write, place, harmless, needed, words):
-    text = fbx_text(curves={"Lcl Translation": [[0, 0, 0], [1, 0, 0]]})
+    text = fbx_text(curves={
+        "Lcl Translation": [[0, 0, 0], [1, 0, 0]], "Lcl Scaling": [[1, 1, 1], [1, 1, 1]],
+    })
 
     def warnings(line):
         return Imported(write("a.fbx", text.replace(place, f"{line}\n{place}"))).warnings
@@ -75,3 +77,50 @@ def test_node_visibility(gltf, load):
         gltf.show(name=name, extensions={"KHR_node_visibility": {"visible": visible}})
     (pose,) = load().scene.objects[0].nodes
     assert (pose.name, pose.HasField("visible"), pose.visible) == ("hidden", True, False)
+
+
+def test_collada_morph_leaves_its_base_mesh(write):
+    start, end = COLLADA.index("<geometry "), COLLADA.index("</library_geometries>")
+    target = COLLADA[start:end].replace('id="', 'id="t').replace('"#', '"#t')
+    morph = """<library_controllers><controller id="m"><morph source="#g" method="NORMALIZED">
+<source id="ms"><IDREF_array id="msa" count="1">tg</IDREF_array><technique_common>
+<accessor source="#msa" count="1"><param name="IDREF" type="IDREF"/></accessor></technique_common>
+</source><source id="mw"><float_array id="mwa" count="1">0.25</float_array><technique_common>
+<accessor source="#mwa" count="1"><param name="MORPH_WEIGHT" type="float"/></accessor>
+</technique_common></source><targets><input semantic="MORPH_TARGET" source="#ms"/>
+<input semantic="MORPH_WEIGHT" source="#mw"/></targets></morph></controller></library_controllers>
+"""
+    text = COLLADA[:end] + target.replace("0 1 0<", "0 5 0<") + COLLADA[end:]
+    text = text.replace('instance_geometry url="#g"', 'instance_controller url="#m"')
+    imported = Imported(write("a.dae", text.format(morph)))
+    assert imported.warnings == ["not read: morph targets"]
+    assert imported.world_points().max(0) == pytest.approx([1, 1, 0])
+
+
+def test_fbx_texture_placement(write):
+    write("t.png", image_bytes(np.zeros((2, 2, 3))))
+    text = fbx_text().replace(" AnimationStack:", """ Material: 5, "Material::m", "" {
+ }
+ Texture: 6, "Texture::t", "" {
+  RelativeFilename: "t.png"
+  ModelUVTranslation: 0.25,0.5
+  ModelUVScaling: 2,3
+ }
+ AnimationStack:""").replace(LINK, f'{LINK}\n C: "OO",5,2\n C: "OP",6,5, "DiffuseColor"')
+    text = text.replace("  PolygonVertexIndex:", """  LayerElementMaterial: 0 {
+   MappingInformationType: "AllSame"
+   ReferenceInformationType: "IndexToDirect"
+   Materials: *1 {
+    a: 0
+   }
+  }
+  Layer: 0 {
+   LayerElement: {
+    Type: "LayerElementMaterial"
+    TypedIndex: 0
+   }
+  }
+  PolygonVertexIndex:""")
+    (material,) = Imported(write("a.fbx", text)).model.materials
+    # Our v runs down: 1 - (3 (1 - v) + 0.5).
+    assert material.base_color_map.transform == pytest.approx([2, 0, 0.25, 0, 3, -2.5])
