@@ -79,6 +79,22 @@ void settle_keys(const pb::Scene& scene, pb::Track& track, const Route& route) {
   }
 }
 
+// A track makes the messages on its way, and some mean nothing when they are empty.
+void check_way_is_there(const pb::Scene& scene, const Route& route) {
+  Route part;
+  for (const Route::Step& step : route.steps) {
+    part.steps.push_back(step);
+    if (kind_of(step.field) != FieldKind::message || is_set(parent_of(scene, part), step.field))
+      continue;
+    const MessageType type = step.field->message_type();
+    bool needs_content = step.field->real_containing_oneof() != nullptr;
+    for (int i = 0; i < type->field_count(); ++i)
+      needs_content |= param_of(type->field(i)).needed();
+    if (needs_content)
+      reject("cannot animate {}: set `{}` first", route.text(), step.field->name());
+  }
+}
+
 void settle_tracks(pb::Scene& scene, const pb::Scene& before) {
   KeyIndex index;
   std::unordered_set<std::string> targets;
@@ -123,6 +139,7 @@ Route track_route(const pb::Scene& scene, const std::string& target, KeyIndex* i
       !is_leaf(field, route.component) || kind_of(field) == FieldKind::integer) {
     reject("cannot animate {}: it is not a number, vector, colour, switch or choice", target);
   }
+  check_way_is_there(scene, route);
   return route;
 }
 

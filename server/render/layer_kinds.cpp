@@ -275,7 +275,7 @@ std::string compile_lines(ShaderBuilder& shader, const pb::Layer& layer, const s
   const double limit = param_of(field_of(lines, width_field)).max();
   const double px_per_unit = in_world ? 1 / (shader.target.finest_pixel * shader.planner.px()) : 1;
   const double widest = std::min(scope.upper_bound(lines, width_field) * px_per_unit, limit);
-  const std::string field = shader.line_field(scope.edge_feature(lines.breaks(), widest / 2));
+  std::string field = shader.line_field(scope.edge_feature(lines.breaks(), widest / 2));
   // Drivers read the surface that the line belongs to, so that both of its halves agree.
   shader.line("uvec2 seed = texelFetch({}, pixel, 0).xy;", field);
   shader.line("Surface s = line_owner(seed);");

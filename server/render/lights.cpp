@@ -116,6 +116,9 @@ std::string LayerScope::light_color(const PlacedLight& light) {
 }
 
 std::string LayerScope::shadow_of(const PlacedLight& light) {
+  if (light.index == PlacedLight::straightened_key) {
+    return shadow_of(light_in_role(shader.planner.stage, shader.target.object, "key"));
+  }
   return shader.once(key_for("shadow", light), [&]() -> std::string {
     const pb::Light& source = *light.source;
     std::string lit;

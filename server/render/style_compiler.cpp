@@ -97,7 +97,8 @@ bool covers_all(const pb::Layer& layer, AssetLibrary& library) {
     return target == "opacity" || target.ends_with("color[3]") || target == "primitive.extent" ||
            driver.to(0).color().a() < 1 || driver.to(1).color().a() < 1;
   };
-  if (!layer.visible() || layer.opacity() < 1 || !is_solid_paint(layer, library) ||
+  // By whether `opacity` is set, not by its value, so that a fade needs no other shaders midway.
+  if (!layer.visible() || layer.has_opacity() || !is_solid_paint(layer, library) ||
       std::ranges::any_of(layer.drivers(), may_thin)) {
     return false;
   }

@@ -34,6 +34,24 @@ int understudy(const v1::Scene& scene) {
   return -1;
 }
 
+// Close enough to the scene for its bands to cross a flat panel, and slanted as a glint is drawn.
+PlacedLight straightened(const Stage& stage, PlacedLight key) {
+  if (key.kind == PlacedLight::Kind::positioned && key.source->has_straight()) return key;
+  static const v1::Light line = [] {
+    v1::Light light;
+    light.mutable_straight();
+    return light;
+  }();
+  if (key.kind == PlacedLight::Kind::directional) {
+    key.vector = stage.bounds.centre() + key.vector * stage.bounds.radius();
+  }
+  return {.kind = PlacedLight::Kind::positioned,
+          .source = &line,
+          .index = PlacedLight::straightened_key,
+          .vector = key.vector,
+          .axis = glm::normalize(glm::dvec3(1, 4, 0)) * glm::dmat3(stage.camera.view)};
+}
+
 }  // namespace
 
 bool PlacedLight::reaches(const v1::Object& object) const {
@@ -64,6 +82,8 @@ PlacedLight place_light(const Stage& stage, int index) {
 PlacedLight light_in_role(const Stage& stage, const v1::Object& object, const std::string& role) {
   int index = cast_in(stage.scene, object, role);
   if (index < 0 && role == "camera") return {.kind = PlacedLight::Kind::eye};
+  if (index < 0 && role == "straight_key")
+    return straightened(stage, light_in_role(stage, object, "key"));
   if (index < 0) index = cast_in(stage.scene, object, "key");
   return place_light(stage, index >= 0 ? index : understudy(stage.scene));
 }

@@ -11,7 +11,9 @@ struct PlacedLight {
   Kind kind = Kind::directional;
   // An empty light for the default key and for `camera`.
   const v1::Light* source = &v1::Light::default_instance();
-  // Among the scene's lights; -1 if it is not one of them.
+  // The index of the light that stands in for the role `straight_key`. It has the key's shadows.
+  static constexpr int straightened_key = -2;
+  // Among the scene's lights; negative if it is not one of them.
   int index = -1;
   // The unit vector toward it, or its position.
   glm::dvec3 vector{0};

@@ -161,3 +161,10 @@ def test_names_never_reach_a_shader(stage, name):
     layer = probe({"attribute": {"name": name}}) | {"name": name, "light": name}
     document = ball(layer, model=stage.mesh(mesh), lights={name: {"direction": [0, 0, 1]}})
     assert_close(stage.render(document), [102, 102, 102, 255], tolerance=1)
+
+
+@pytest.mark.parametrize("inside", ["tones.invert", "lit_sphere.rotate", "image.rotate"])
+def test_a_track_cannot_reach_into_what_the_layer_lacks(stage, inside):
+    stage.render(ball(BASE))
+    with pytest.raises(chiaro.Error, match=f"set `{inside.split('.')[0]}` first"):
+        stage.scene.key(f"styles.look.layers.base.{inside}", 1, time=0)

@@ -124,3 +124,12 @@ def test_straight_light_follows_the_surface(stage, bending):
     stage.check(ball(DIFFUSE, key=key))
     # On a plane that faces the light the bent axis vanishes, and the plain one stays.
     stage.check(wall(DIFFUSE, key=key))
+
+
+def test_straight_key_is_a_slanted_line_beside_the_scene(stage):
+    key = np.array([-1, 0.5, 1]) / 1.5
+    derived = stage.render(wall(probe("diffuse") | {"light": "straight_key"},
+                                key={"direction": key}))
+    line = {"position": key * 2**0.5, "straight": {"axis": [1, 4, 0]}}
+    assert np.ptp(derived[..., 0]) > 80
+    assert_close(derived, stage.check(wall(probe("diffuse"), key=line)), tolerance=1)

@@ -19,33 +19,34 @@ layers:
         to: [0, 1.1]
         curve: circular
       - {target: offset, mode: add, signal: curvature, from: [-0.06, -0.015], to: [-1.2, 0]}
-  # A directional light is the same all over a panel, so these bands come from position instead.
-  # For bands cast by the light itself, give the key a `position` and make it `straight`.
+  # A directional light is the same all over a flat panel. A straight light crosses it in bands.
   - name: glints
     color: "#f0fcff"
+    opacity: 0.7
+    light: straight_key
     tones:
-      signal: {position: {axis: x, bounds: object}}
-      range: [-0.2, 1.2]
       controls:
         - "#ffffff00"
-        - {at: 0.4}
-        - {color: "#ffffff00", at: 0.46}
-        - {at: 0.48}
-        - {color: "#ffffff00", at: 0.495}
-        - {at: 0.72}
-        - {color: "#ffffff00", at: 0.74}
-    shadow: 0
+        - {at: 0.33}
+        - {color: "#ffffff00", at: 0.35}
+        - {at: 0.6}
+        - {color: "#ffffff00", at: 0.625}
+        - {at: 0.66}
+        - {color: "#ffffff00", at: 0.79}
     drivers:
-      # Slant them, slide them with the light, ripple them, and keep them out of the shade.
-      - {target: offset, mode: add, signal: {position: {bounds: object}}, to: [0.15, -0.15]}
-      - {target: offset, mode: add, signal: diffuse, from: [-1, 1], to: [-0.2, 0.05]}
+      # A wave ripples their borders.
       - target: offset
         mode: add
         signal: {wave: {along: y, frequency: 45, relative: true}}
         from: [-1, 1]
-        to: [-0.003, 0.003]
-      - {target: opacity, signal: diffuse, from: [0, 0.6], to: [0, 0.7]}
-      - {target: opacity, mode: multiply, signal: shadow, to: [1, 0]}
+        to: [-0.002, 0.002]
+      # On tight bends they would crowd into threads.
+      - target: opacity
+        mode: multiply
+        signal: {curvature: {scale: 8}}
+        from: [0.001, 0.003]
+        to: [1, 0]
+      - {target: opacity, mode: multiply, signal: curvature, from: [-0.01, -0.004], to: [0, 1]}
   - name: thruster-glow
     color: "#ff7a45"
     turn: [160, -75]

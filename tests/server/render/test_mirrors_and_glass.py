@@ -85,3 +85,13 @@ def test_what_stands_behind_a_thin_style_shows_through(scene):
     alone = draw(scene, overrides={"objects.far.visible": False})[100, 100] / 255
     assert alone[3] == pytest.approx(red + (1 - red) * green, abs=0.004)
     assert to_linear(alone[0]) * alone[3] == pytest.approx(red, abs=0.006)
+
+
+def test_fading_an_object_in_front_of_another_compiles_nothing(daemon, scene):
+    fading = {"layers": [{"name": "base", "color": "#f00", "opacity": 1}]}
+    objects = {"near": placed("sphere", "fading", (0, 0, 3)), "far": placed("plane", "blue")}
+    draw(scene, {"objects": objects, "styles": {"fading": fading, "blue": flat("#00f")}})
+    before = daemon.counters()["shaders_compiled"]
+    faded = draw(scene, overrides={"styles.fading.layers.base.opacity": 0})
+    assert list(faded[100, 100]) == [0, 0, 255, 255]
+    assert daemon.counters()["shaders_compiled"] == before
