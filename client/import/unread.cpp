@@ -19,6 +19,8 @@ constexpr const char* hidden_nodes = "not read: visibility; hidden nodes are sho
 constexpr const char* visibility_keys = "not played: visibility keys";
 constexpr const char* orthographic = "not read: an orthographic camera's projection";
 constexpr const char* lens_keys = "not played: keys on a camera's lens";
+constexpr const char* turned_textures = "not read: a texture's rotation";
+constexpr const char* color_keys = "not played: keys on colours";
 constexpr const char* curved_keys = "step and cubic keys are joined by straight lines";
 
 // Whether `holds` is true of what follows any `mark`.
@@ -48,6 +50,12 @@ std::string binary_string(Text text) {
   return "S"s + static_cast<char>(text.size()) + "\0\0\0"s + std::string(text);
 }
 
+// From a binary property's name to its value.
+Text past_strings(Text rest) {
+  for (int i = 0; i < 3; ++i) rest = skipped(rest, size_t{5} + stored<uint32_t>(skipped(rest, 1)));
+  return rest;
+}
+
 class FbxSearch {
  public:
   explicit FbxSearch(Text bytes)
@@ -62,9 +70,7 @@ class FbxSearch {
       });
     }
     return any_after(bytes_, "\1P" + binary_string(property), [&](Text rest) {
-      for (int i = 0; i < 3; ++i) {
-        rest = skipped(rest, size_t{5} + stored<uint32_t>(skipped(rest, 1)));
-      }
+      rest = past_strings(rest);
       if (rest.starts_with('I')) return stored<int32_t>(rest.substr(1)) == value;
       return rest.starts_with('D') && stored<double>(rest.substr(1)) == value;
     });
@@ -86,6 +92,22 @@ class FbxSearch {
     });
     return any_after(bytes_, is_binary_ ? "\016AnimationCurveL" : "AnimationCurve:",
                      [&](Text rest) { return curves.contains(id_in(rest)) && varies(rest); });
+  }
+
+  // Only textures have a property that is called plain "Rotation".
+  bool turns_textures() const {
+    const auto is_turned = [](Text number) { return number_in(number) != 0; };
+    if (!is_binary_) {
+      return any_after(bytes_, "P: \"Rotation\"",
+                       [&](Text rest) { return any_after(before(rest, '\n'), ",", is_turned); });
+    }
+    return any_after(bytes_, "\1P" + binary_string("Rotation"), [](Text rest) {
+      rest = past_strings(rest);
+      for (int i = 0; i < 3 && rest.starts_with('D'); ++i, rest = skipped(rest, 9)) {
+        if (stored<double>(rest.substr(1)) != 0) return true;
+      }
+      return false;
+    });
   }
 
   bool has_rest_weights() const {
@@ -169,6 +191,8 @@ std::vector<std::string> unread_in_fbx(Text bytes) {
   if (file.animates("FocalLength") || file.animates("FieldOfView")) {
     warnings.emplace_back(lens_keys);
   }
+  if (file.animates("DiffuseColor") || file.animates("Color")) warnings.emplace_back(color_keys);
+  if (file.turns_textures()) warnings.emplace_back(turned_textures);
   if (file.has_curved_keys()) warnings.emplace_back(curved_keys);
   if (file.has_rest_weights()) warnings.emplace_back("not read: blend shapes' weights at rest");
   return warnings;
@@ -189,6 +213,16 @@ std::vector<std::string> unread_in_collada(Text text) {
   if (animates({"/visibility\"", "/hide_render\""})) warnings.emplace_back(visibility_keys);
   if (has(text, "<orthographic")) warnings.emplace_back(orthographic);
   if (animates({"/xfov\"", "/yfov\"", "/xmag\"", "/ymag\""})) warnings.emplace_back(lens_keys);
+  if (animates({"/color\"", "/diffuse\""})) warnings.emplace_back(color_keys);
+  const auto is_turned = [](Text rest) {
+    return number_in(skipped(rest, before(rest, '>').size() + 1)) != 0;
+  };
+  if (any_after(text, "<rotateUV", is_turned)) warnings.emplace_back(turned_textures);
+  const auto has_curves = [](Text rest) {
+    const Text names = rest.substr(0, rest.find('<'));
+    return has(names, "BEZIER") || has(names, "STEP") || has(names, "HERMITE");
+  };
+  if (any_after(text, "<Name_array", has_curves)) warnings.emplace_back(curved_keys);
   return warnings;
 }
 

@@ -18,7 +18,7 @@ Vec corner_offset(int corner) {
 void add_quad(Surface& surface, std::array<uint32_t, 4> quad) {
   const auto& at = surface.positions;
   if (length(at[quad[0]] - at[quad[2]]) > length(at[quad[1]] - at[quad[3]])) {
-    std::ranges::rotate(quad, quad.begin() + 1);
+    std::rotate(quad.begin(), quad.begin() + 1, quad.end());
   }
   surface.triangles.push_back({quad[0], quad[1], quad[2]});
   surface.triangles.push_back({quad[0], quad[2], quad[3]});

@@ -19,6 +19,8 @@ TIMES = "KeyTime:"
     (LINK, *(f'C: "OP",{n},2, "FocalLength"' for n in (200, 100)), "lens"),
     (TIMES, *(f"KeyAttrFlags: *2 {{\n a: 260,{n}\n }}" for n in (260, 2)), "step and cubic"),
     (TIMES, *(f"KeyAttrFlags: *1 {{\n a: {n}\n }}" for n in (260, 264)), "step and cubic"),
+    (LINK, *(f'C: "OP",{n},2, "DiffuseColor"' for n in (200, 100)), "colours"),
+    (ACTIVE, *(f'P: "Rotation", "Vector", "", "A",0,0,{n}' for n in (0, 30)), "rotation"),
     ("Version: 232", "DeformPercent: 0", "DeformPercent: 40", "at rest"),
 ])
 def test_fbx_names_what_is_not_read(write, place, harmless, needed, words):
@@ -48,6 +50,11 @@ COLLADA = """<COLLADA version="1.4.1">{}<library_geometries><geometry id="g"><me
     ("<orthographic/>", "orthographic"),
     ('<channel source="#k" target="n/visibility"/>', "visibility keys"),
     ('<channel source="#k" target="lens/xfov"/>', "lens"),
+    ('<channel source="#k" target="lamp/color"/>', "colours"),
+    ("<rotateUV>0</rotateUV>", None),
+    ('<rotateUV sid="rotateUV">30</rotateUV>', "rotation"),
+    ('<Name_array count="2">LINEAR LINEAR</Name_array>', None),
+    ('<Name_array count="2">LINEAR BEZIER</Name_array>', "step and cubic"),
 ])
 def test_collada_names_what_is_not_read(write, element, words):
     warnings = Imported(write("a.dae", COLLADA.format(f"<extra>{element}</extra>"))).warnings
