@@ -1,6 +1,7 @@
 """Fixtures for every test. They run the programs in build/, or in CHIARO_BUILD."""
 
 import os
+import signal
 import uuid
 from contextlib import ExitStack
 from pathlib import Path
@@ -10,6 +11,9 @@ import pytest
 from support import BUILD, ROOT
 from support.daemon import Daemon
 from support.programs import Command
+
+# A shell's background job ignores Ctrl-C, and the programs that tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

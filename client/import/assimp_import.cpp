@@ -279,7 +279,7 @@ void import_fbx(std::string bytes, Builder& builder) {
   AssimpImporter(load_fbx(std::move(bytes)), builder).run();
 }
 
-void import_collada(std::string bytes, Builder& builder) {
+void import_collada(const std::string& bytes, Builder& builder) {
   AssimpImporter(load_collada(bytes), builder).run();
 }
 

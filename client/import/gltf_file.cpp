@@ -41,6 +41,7 @@ std::vector<Number> convert(std::string_view bytes, const Layout& layout) {
   for (size_t i = 0; i < layout.count; ++i) {
     const std::string_view element(bytes.data() + i * stride, size);
     for (size_t j = 0; j < layout.width; ++j) {
+      // NOLINTNEXTLINE(bugprone-signed-char-misuse): these bytes are signed numbers, not text.
       numbers[i * layout.width + j] = static_cast<Number>(element_at<Stored>(element, j));
     }
   }

@@ -83,7 +83,7 @@ void read_model(const std::string& extension, std::string bytes, Builder& builde
   if (extension == ".ply") return plain(read_ply);
   if (extension == ".stl") return plain(read_stl);
   if (extension == ".fbx") return import_fbx(std::move(bytes), builder);
-  if (extension == ".dae") return import_collada(std::move(bytes), builder);
+  if (extension == ".dae") return import_collada(bytes, builder);
   if (extension == ".gltf" || extension == ".glb" || extension == ".vrm") {
     return import_gltf(std::move(bytes), builder);
   }

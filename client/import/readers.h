@@ -11,6 +11,6 @@ void import_plain(PlainModel plain, Builder& builder);
 // glTF, GLB and VRM.
 void import_gltf(std::string bytes, Builder& builder);
 void import_fbx(std::string bytes, Builder& builder);
-void import_collada(std::string bytes, Builder& builder);
+void import_collada(const std::string& bytes, Builder& builder);
 
 }  // namespace chiaro
