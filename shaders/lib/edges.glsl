@@ -9,9 +9,11 @@ ivec2 unpack_place(uint bits) { return ivec2(bits & 0xffffu, bits >> 16); }
 
 // In pixels; very far for `no_seed`.
 float distance_to_seed(ivec2 pixel, uvec2 seed) {
-  float away = distance(vec2(unpack_place(seed.x)) / 4.0, vec2(pixel) + 0.5);
-  // Seeds scatter about a slanted break, and from afar the nearest is one that sticks out.
-  return away + 0.2 * smoothstep(0.0, 5.0, away);
+  vec2 offset = abs(vec2(unpack_place(seed.x)) / 4.0 - (vec2(pixel) + 0.5));
+  float away = length(offset);
+  // Seeds scatter about a slanted break, and from afar the nearest is one that sticks out. Along a
+  // level or upright break they lie true.
+  return away + (min(offset.x, offset.y) > 0.0 ? 0.2 * smoothstep(0.0, 5.0, away) : 0.0);
 }
 
 float edge_signal(usampler2D field, Surface s, float thickness) {

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import chiaro
-from stage import BLACK, PERSPECTIVE, assert_close, ball, probe, wall
+from stage import BASE, BLACK, PERSPECTIVE, assert_close, ball, probe, wall
 from support import meshes
 
 

@@ -6,6 +6,7 @@ import time
 from contextlib import contextmanager
 
 import grpc
+import numpy as np
 import pytest
 
 from support import TIMEOUT
@@ -97,7 +98,7 @@ class RawView:
                 continue
             info = info or response.frame.info
             chunks.append(response.frame.data)
-        return chiaro.Frame(info, chunks)
+        return chiaro.Frame(info, np.frombuffer(b"".join(chunks), np.uint8))
 
     def latest(self):
         """The refined frame that shows the last request."""

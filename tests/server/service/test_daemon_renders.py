@@ -29,8 +29,7 @@ def start_render(server, **fields):
 
 
 def finish(call):
-    chunks = list(call)
-    return chiaro.Frame(chunks[0].info, [chunk.data for chunk in chunks])
+    return next(chiaro.frame.frames_in(list(call)))
 
 
 def test_the_defaults_and_the_chunks(server, ball):
