@@ -53,7 +53,7 @@ IMAGES = {
 
 # These are written as one value, so they get no section.
 PLAIN_TYPES = {"Color": "colour", "Value": "value", "Plain": "no parameters"}
-ASSET_TYPES = {1: "model", 2: "image", 3: "vertices"}
+ASSET_TYPES = {1: "model", 2: "image", 3: "vertices", 4: "paint"}
 
 
 def param_of(field: Any) -> Any:

@@ -135,6 +135,10 @@ Route track_route(const pb::Scene& scene, const std::string& target, KeyIndex* i
   const MessageType owner = field->containing_type();
   const bool is_structure = field == key_field(owner) || (owner == pb::Driver::descriptor() &&
                                                           kind_of(field) == FieldKind::text);
+  if (owner == pb::Paint::Key::descriptor() ||
+      (owner == pb::Paint::descriptor() && kind_of(field) != FieldKind::number)) {
+    reject("cannot animate {}: of paint, only `strength` takes a track", target);
+  }
   if (route.steps[0].field->number() == pb::Scene::kTracksFieldNumber || is_structure ||
       !is_leaf(field, route.component) || kind_of(field) == FieldKind::integer) {
     reject("cannot animate {}: it is not a number, vector, colour, switch or choice", target);

@@ -179,6 +179,7 @@ void apply_edit(pb::Scene& scene, const pb::Edit& edit, std::vector<std::string>
     case pb::Edit::kMove: return apply_move(scene, edit.move());
     case pb::Edit::kRemove: return apply_remove(scene, edit.remove().path(), warnings);
     case pb::Edit::kKey: return apply_key(scene, edit.key());
+    case pb::Edit::kStroke: reject("a stroke can only be a stored edit");
     case pb::Edit::kReplace:
       // What follows may walk it, which is only safe once its sizes are checked.
       check_fields(edit.replace());

@@ -66,8 +66,19 @@ void rename_style(pb::Scene& scene, const std::string& from, const std::string& 
     for (pb::Slot& slot : *object.mutable_slots()) {
       if (slot.style() == from) slot.set_style(to);
     }
+    for (pb::Paint& paint : *object.mutable_paint()) {
+      if (paint.style() == from) paint.set_style(to);
+    }
   }
   rename_in_keys(scene, ".style", from, to);
+}
+
+void rename_layer(pb::Scene& scene, const Path& layer, const std::string& to) {
+  for (pb::Object& object : *scene.mutable_objects()) {
+    for (pb::Paint& paint : *object.mutable_paint()) {
+      if (paint.style() == layer[1].name && paint.layer() == layer[3].name) paint.set_layer(to);
+    }
+  }
 }
 
 // Styles name roles, not lights, so the light goes on playing the role of its old name.
@@ -158,6 +169,7 @@ void visit_field(Message& message, Field field, const AssetVisitor& visit) {
 void follow_rename(pb::Scene& scene, const Path& entry, const std::string& new_name) {
   rewrite_targets(scene, entry,
                   [&](Path& target, size_t depth) { target[depth - 1] = {.name = new_name}; });
+  if (entry.size() == 4 && entry[2].name == "layers") rename_layer(scene, entry, new_name);
   if (entry.size() != 2) return;
   if (entry[0].name == "styles") rename_style(scene, entry[1].name, new_name);
   if (entry[0].name == "lights") rename_light(scene, entry[1].name, new_name);
