@@ -1,4 +1,4 @@
-foreach(folder codec shapes styles geometry scene gl render store service)
+foreach(folder codec shapes styles geometry scene paint gl render store service)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()

@@ -1,6 +1,9 @@
 #include "server/render/frame_job.h"
 
 #include <bit>
+#include <glm/packing.hpp>
+
+#include "server/paint/sight.h"
 
 namespace chiaro {
 namespace {
@@ -41,6 +44,7 @@ FrameJob::FrameJob(Device& device, std::shared_ptr<const FramePlan> plan, const 
     : device_(device), plan_(std::move(plan)), options_(options) {
   picture.width = plan_->width;
   picture.height = plan_->height;
+  if (plan_->sight) return;
   if (options_.format == PixelFormat::linear_float) {
     add_channels();
     return;
@@ -92,6 +96,7 @@ void FrameJob::add_pieces(const OutputPlan* output, const Region& region) {
 }
 
 bool FrameJob::step() {
+  if (plan_->sight) read_sight(*plan_->sight);
   if (next_piece_ < pieces_.size() && draw_sample(pieces_[next_piece_])) {
     ++next_piece_;
     next_sample_ = 0;
@@ -165,6 +170,53 @@ void FrameJob::gather_floats(const Piece& piece) {
       picture.channels[piece.first_channel + i].values[place] = color[i];
     }
   });
+}
+
+void FrameJob::read_sight(Sight& sight) {
+  const OutputPlan& output = plan_->outputs[0];
+  const Region& region = sight.region;
+  // In steps, so that strokes near each other share one geometry pass.
+  constexpr int step = 256;
+  const Region frame{0, 0, plan_->width, plan_->height};
+  const Region wanted = intersection(grown(region, plan_->margin), frame);
+  const glm::ivec2 low = glm::ivec2(wanted.x, wanted.y) / step * step;
+  const glm::ivec2 high =
+      (glm::ivec2(wanted.x + wanted.width, wanted.y + wanted.height) + step - 1) / step * step;
+  const Window window{intersection({low.x, low.y, high.x - low.x, high.y - low.y}, frame),
+                      sight.jitter};
+  Pipeline pipeline(device_, *plan_, window, cache_prefix(options_.cache_name),
+                    sight.jitter == glm::dvec2(0));
+  const gl::Target target = device_.take(GL_RGBA32F, window);
+  device_.draw_into(target);
+  device_.clear_color(window.local(region), glm::vec4(0));
+  pipeline.add_to(output, target);
+  std::vector<glm::vec4> terms(static_cast<size_t>(region.width) * region.height);
+  std::vector<glm::uvec4> surfaces(terms.size());
+  device_.read(target, window.local(region), GL_RGBA, GL_FLOAT, 0, terms.data());
+  device_.read(pipeline.surfaces(output.view), window.local(region), GL_RGBA_INTEGER,
+               GL_UNSIGNED_INT, 0, surfaces.data());
+
+  sight.ray = frame_block(*plan_, output.view, {{0, 0, 1, 1}, sight.jitter}).ray;
+  sight.perspective = output.view.lens.perspective;
+  sight.first_normal = unpack_direction(surfaces[0].x);
+  sight.pixels.resize(terms.size());
+  for (int i = 0; i < std::ssize(terms); ++i) {
+    if (terms[i].a == 0 || surfaces[i].z == 0) continue;
+    const Draw& draw = output.view.draws.at((surfaces[i].z & ((1U << part_bits) - 1)) - 1);
+    const auto depth = std::bit_cast<float>(surfaces[i].y);
+    const glm::ivec2 pixel(region.x + i % region.width, region.y + i / region.width);
+    const glm::vec2 ray =
+        (glm::vec2(pixel) + 0.5F) * glm::vec2(sight.ray) + glm::vec2(sight.ray.z, sight.ray.w);
+    // As `sighting` in shaders/lib/painted.glsl packs it.
+    const auto rest = static_cast<uint32_t>(terms[i].b);
+    sight.pixels[i] = {.position = {ray * (sight.perspective ? depth : 1), -depth},
+                       .part = static_cast<int>(draw.part),
+                       .triangle = draw.mesh->layout().sections[draw.section].first_triangle +
+                                   (static_cast<uint32_t>(terms[i].g) | (rest & 3) << 24),
+                       .tone = static_cast<int>(rest >> 2 & 63) - 1,
+                       .excess = std::isfinite(terms[i].r) ? terms[i].r : 0,
+                       .room = glm::unpackHalf2x16(rest >> 8).x};
+  }
 }
 
 void FrameJob::gather_data(const Piece& piece) {

@@ -29,6 +29,7 @@ class FrameJob {
   void gather_bytes(const Piece& piece, const gl::Target& source);
   void gather_floats(const Piece& piece);
   void gather_data(const Piece& piece);
+  void read_sight(Sight& sight);
 
   Device& device_;
   std::shared_ptr<const FramePlan> plan_;

@@ -10,7 +10,8 @@ struct BufferKind {
   const char* define;
 };
 
-constexpr uint32_t stored_shape = stored_face_normals | stored_tangents | stored_curvatures;
+constexpr uint32_t stored_shape =
+    stored_face_normals | stored_tangents | stored_curvatures | stored_triangles;
 
 // After the first, which always exists.
 constexpr std::array<BufferKind, surface_buffers - 1> optional_buffers{{
@@ -63,6 +64,7 @@ void draw_geometry(Device& device, const ViewPlan& view, const Window& window, K
   result.buffers[0] = device.take(GL_RGBA32UI, window);
   std::string defines = define_if((view.stored & stored_slopes) != 0, "SLOPES") +
                         define_if((view.stored & stored_curvatures) != 0, "CURVATURES") +
+                        define_if((view.stored & stored_triangles) != 0, "TRIANGLES") +
                         define_if(view.clip_plane.has_value(), "CLIPPED") +
                         define_if(front != nullptr, "PEEL");
   for (size_t i = 0; i < optional_buffers.size(); ++i) {

@@ -145,6 +145,21 @@ void GpuAssets::bind_mesh(const Draw& draw, uint32_t stored) {
   }
 }
 
+void GpuAssets::bind_table(int unit, const TableUse& use) {
+  // The entry's weak pointer keeps the address from being used again.
+  const std::string key = fmt::format("table {}", static_cast<const void*>(use.words.get()));
+  const GLuint words = cached(key, use.words, [&] {
+    Entry entry{gl::make_buffer(), use.words->size() * sizeof(uint32_t)};
+    gl::refill(entry.handle, std::span(*use.words));
+    return entry;
+  });
+  const GLuint texture = cached(key + " texture", use.words,
+                                [] { return Entry{gl::make_texture(GL_TEXTURE_BUFFER)}; });
+  glTextureBuffer(texture, GL_R32UI, words);
+  glBindTextureUnit(unit, texture);
+  glBindSampler(unit, 0);
+}
+
 void GpuAssets::bind_image(int unit, const ImageUse& use) {
   const Image& image = use.image->image;
   const bool weighted = use.form == ImageUse::Form::premultiplied && !use.image->opaque;

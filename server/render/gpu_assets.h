@@ -18,6 +18,7 @@ class GpuAssets {
   // For passes with no vertices.
   void bind_no_mesh() const { glBindVertexArray(empty_array_.get()); }
   void bind_image(int unit, const ImageUse& use);
+  void bind_table(int unit, const TableUse& use);
 
   // What is used from now on is safe from `evict`.
   void begin_step() { ++step_; }

@@ -1,7 +1,7 @@
 // The GLSL for each kind of layer.
 #include <glm/trigonometric.hpp>
 
-#include "server/render/layer_scope.h"
+#include "server/render/paint_plan.h"
 
 namespace chiaro {
 namespace {
@@ -88,10 +88,27 @@ std::string tone_map(LayerScope& scope, const pb::Tones::Map& map, const std::st
                   green, blue));
 }
 
+void describe_tones(LayerScope& scope, const pb::Tones& tones, const std::string& range) {
+  LightingTerm& term = *scope.term;
+  term.span = fmt::format("abs({0}.y - {0}.x)", range);
+  const std::string invert = scope.value(tones, pb::Tones::kInvertFieldNumber);
+  const int count = tones.basis() == pb::Tones::BASIS_STEP ? tones.controls_size() : 0;
+  for (int i = 1; i < count; ++i) {
+    term.steps.push_back(fmt::format("mix({0}.x, {0}.y, {1} > 0.5 ? 1.0 - {2} : {2})", range,
+                                     invert, place_of(scope, tones.controls(i), 1.0 * i / count)));
+  }
+  if (term.steps.empty()) term.steps = {fmt::format("({0}.x + {0}.y) / 2.0", range)};
+  if (term.threshold) term.steps = {scope.shader.uniform(*term.threshold)};
+}
+
 std::string tones(LayerScope& scope, const pb::Tones& tones) {
   const SignalCode signal = scope.signal(tones.signal(), true);
-  const std::string offset = scope.value(pb::Layer::kOffsetFieldNumber);
+  const std::string offset = painted_offset(scope);
   const std::string range = scope.value(tones, pb::Tones::kRangeFieldNumber);
+  if (scope.term != nullptr) {
+    scope.term->value = signal.as_float() + " + " + offset;
+    describe_tones(scope, tones, range);
+  }
   const std::string x = scope.shader.let(
       "vec3", fmt::format("share({0} + {1}, {2}.x, {2}.y)", signal.as_vec3(), offset, range));
   if (scope.uses(tones, pb::Tones::kInvertFieldNumber)) {
@@ -179,9 +196,8 @@ std::string primitive(LayerScope& scope, const Primitive& primitive) {
   const std::string light = scope.light();
   const std::string term = scope.shadowed(
       fmt::format("dot({}, {})", lobe_direction(scope, primitive, light), light), -1);
-  const std::string x = shader.let(
-      "float",
-      fmt::format("clamp({} + {}, -1.0, 1.0)", term, scope.value(pb::Layer::kOffsetFieldNumber)));
+  const std::string sum = term + " + " + painted_offset(scope);
+  const std::string x = shader.let("float", "clamp(" + sum + ", -1.0, 1.0)");
   const bool curved = scope.uses(primitive, Primitive::kEnhancementFieldNumber) ||
                       !primitive.concave_ramp().empty();
   const std::string bend = curved ? convexity(scope, primitive) : "";
@@ -197,6 +213,12 @@ std::string primitive(LayerScope& scope, const Primitive& primitive) {
                 hollow, bend);
   }
   const std::string shape = profile(scope, primitive);
+  if (scope.term != nullptr) {
+    const std::optional<double> given = scope.term->threshold;
+    scope.term->value = sum;
+    scope.term->steps = {given ? shader.uniform(*given)
+                               : fmt::format("half_strength({}, {})", reach, shape)};
+  }
   shader.line("{}.coverage *= intensity(past_core({}, {}), {});", result, x, reach, shape);
   if (primitive.geometric_term()) {
     const std::string specularity = scope.value(primitive, Primitive::kSpecularityFieldNumber);
@@ -211,11 +233,13 @@ std::string lit_sphere(LayerScope& scope, const pb::LitSphere& ball) {
   const bool in_view = ball.space() == pb::LitSphere::SPACE_VIEW;
   const std::array parts{scope.value(ball, pb::LitSphere::kTranslateFieldNumber),
                          scope.value(ball, pb::LitSphere::kRotateFieldNumber),
-                         scope.value(ball, pb::LitSphere::kScaleFieldNumber),
-                         scope.value(pb::Layer::kOffsetFieldNumber), scope.shadow()};
-  const std::string look = fmt::format(
-      "{}, Highlight({}, {}, {}, {}, {}, {})", scope.table_sampler(ball.image()), parts[0],
-      parts[1], parts[2], parts[3], parts[4].empty() ? "0.0" : parts[4], ball.matcap() && !in_view);
+                         scope.value(ball, pb::LitSphere::kScaleFieldNumber), painted_offset(scope),
+                         scope.shadow()};
+  const std::string highlight =
+      fmt::format("Highlight({}, {}, {}, {}, {}, {})", parts[0], parts[1], parts[2], parts[3],
+                  parts[4].empty() ? "0.0" : parts[4], ball.matcap() && !in_view);
+  const std::string look = scope.table_sampler(ball.image()) + ", " + highlight;
+  std::string point = "s.n.xy";
   std::string color = fmt::format("read_ball({}, s.n.xy)", look);
   if (!in_view) {
     std::string normal = "s.n";
@@ -228,6 +252,13 @@ std::string lit_sphere(LayerScope& scope, const pb::LitSphere& ball) {
           fmt::format("direction_or(mix(blinn_light({0}, s.v), {0}, {1}), {0})", light, diffusion);
     }
     color = fmt::format("light_space_ball({}, {}, {}, s.v)", look, normal, light);
+    point = fmt::format("ball_point({}, {}, s.v)", normal, light);
+  }
+  if (scope.term != nullptr) {
+    const double radius = scope.term->threshold.value_or(ball.matcap() && !in_view ? 0.25 : 0.5);
+    scope.term->value = fmt::format("ball_excess({}, {}, {})", highlight, point,
+                                    shader.uniform(std::clamp(radius, 0.01, 0.99)));
+    scope.term->steps = {"0.0"};
   }
   color = shader.let("vec4", "unpremultiplied(" + color + ")");
   return shader.let("Paint",

@@ -16,12 +16,26 @@ struct SignalCode {
   std::string as_vec3() const { return "vec3(" + code + ")"; }
 };
 
+// What a brush needs to know of a layer, as GLSL floats.
+struct LightingTerm {
+  // The stroke's own, in place of the layer's steps.
+  std::optional<double> threshold;
+  // With the offset and the paint.
+  std::string value;
+  // The values at which one tone gives way to the next; the middle, where there are no such.
+  std::vector<std::string> steps;
+  // From the darkest tone to the lightest.
+  std::string span = "1.0";
+};
+
 class LayerScope {
  public:
   LayerScope(ShaderBuilder& builder, const pb::Layer& source);
 
   ShaderBuilder& shader;
   const pb::Layer& layer;
+  // If there is one, compiling the layer fills it in.
+  LightingTerm* term = nullptr;
 
   // `message` is the layer or a part of it. A colour is a vec4 in the blend space.
   // `usual` stands in for the schema's default.

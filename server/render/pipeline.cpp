@@ -84,6 +84,8 @@ void Pipeline::bind_textures(const Group& group, const KeptPasses& passes) {
       device_.assets.bind_image(unit, *image);
     } else if (const auto* feature = std::get_if<FeatureUse>(&use)) {
       device_.bind(unit, passes.features[feature->index].second);
+    } else if (const auto* table = std::get_if<TableUse>(&use)) {
+      device_.assets.bind_table(unit, *table);
     } else if (const auto* shadow = std::get_if<ShadowUse>(&use)) {
       device_.bind(unit, shadows_[shadow->index], Device::Filter::depth_compare);
     } else {

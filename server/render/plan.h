@@ -11,6 +11,7 @@
 namespace chiaro {
 
 struct SceneImage;
+struct Sight;
 
 // What the geometry pass stores beyond normal, depth and id. Only what a style reads is stored.
 enum Stored : uint32_t {
@@ -24,6 +25,7 @@ enum Stored : uint32_t {
   stored_rest = 1 << 7,
   stored_smoothed = 1 << 8,
   stored_attributes = 1 << 9,
+  stored_triangles = 1 << 10,
 };
 
 enum class Wrap { repeat, clamp, mirror };
@@ -65,7 +67,10 @@ struct ShadowUse {
 struct MirrorUse {
   size_t index = 0;
 };
-using TextureUse = std::variant<ImageUse, FeatureUse, ShadowUse, MirrorUse>;
+struct TableUse {
+  std::shared_ptr<const std::vector<uint32_t>> words;
+};
+using TextureUse = std::variant<ImageUse, FeatureUse, ShadowUse, MirrorUse, TableUse>;
 
 // Units below this hold the geometry pass's results.
 inline constexpr int first_free_unit = 9;
@@ -138,6 +143,8 @@ struct Draw {
   uint32_t needs = 0;
   size_t group = 0;
   Region region;
+  // Among the stage's.
+  size_t part = 0;
 
   size_t tangent_set() const { return normal_map ? normal_map->uv_set : uv_set; }
 };
@@ -210,6 +217,8 @@ struct FramePlan {
   std::map<std::string, std::string> attributes;
   // How far beyond its edge a tile must be drawn to have no seam.
   int margin = 0;
+  // If there is one, the job fills it in and draws no picture.
+  std::shared_ptr<Sight> sight;
 };
 
 inline Region intersection(const Region& a, const Region& b) {

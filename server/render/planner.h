@@ -8,6 +8,8 @@
 
 namespace chiaro {
 
+struct SightRequest;
+
 // How a style's shader finds its way into one light's shadow map.
 struct ShadowLookup {
   size_t index = 0;
@@ -26,6 +28,8 @@ struct Planner {
   std::map<int, ShadowLookup> shadows;
   // By object and material.
   std::map<std::pair<int, const v1::Material*>, int> material_ids;
+  // By their style's name and their own.
+  std::set<std::pair<std::string_view, std::string_view>> painted_layers;
 
   // Pixels in one px.
   double px() const { return plan.height / 1080.0; }
@@ -43,6 +47,8 @@ struct Shading {
   v1::Signal signal;
   // Shows the signal from black to white, rather than as its own numbers.
   std::optional<glm::dvec2> display_range;
+  // Takes the place of the signal.
+  const SightRequest* sight = nullptr;
 };
 
 // A part as the geometry pass draws it for an eye or a light, without what a style adds.

@@ -6,6 +6,8 @@
 #include "proto/base/text.h"
 #include "proto/schema/check.h"
 #include "proto/schema/check_asset.h"
+#include "server/paint/sight.h"
+#include "server/render/paint_plan.h"
 #include "server/render/planner.h"
 
 namespace chiaro {
@@ -182,6 +184,23 @@ std::shared_ptr<const Vertices> load_vertices(const pb::Vertices& vertices) {
                                              unpacked<glm::vec3>(vertices.normals()), random_id()});
 }
 
+std::shared_ptr<const FramePlan> prepare_sight(const Stage& stage, int width,
+                                               const SightRequest& request,
+                                               std::shared_ptr<Sight> sight,
+                                               AssetLibrary& library) {
+  auto plan = std::make_shared<FramePlan>(
+      FramePlan{.width = width, .height = stroke_lines, .sight = std::move(sight)});
+  Planner planner{stage, library, *plan};
+  number_materials(planner);
+  find_paint(planner);
+  plan->outputs.push_back(plan_output(planner, {.kind = Shading::Kind::signal, .sight = &request}));
+  plan->margin = margin_of(*plan, planner.px());
+  for (Group& group : plan->outputs[0].view.groups) {
+    group.region = intersection(group.region, plan->sight->region);
+  }
+  return plan;
+}
+
 PreparedFrame prepare_frame(const pb::Scene& scene, const pb::RenderSettings& settings,
                             const VertexOverrides& vertices, AssetLibrary& library) {
   if (!std::isfinite(settings.time())) reject("the time is not a finite number");
@@ -194,6 +213,7 @@ PreparedFrame prepare_frame(const pb::Scene& scene, const pb::RenderSettings& se
   read_passes(settings, planner);
   number_materials(planner);
   warn_of_unknown_objects(planner);
+  find_paint(planner);
 
   if (settings.has_show()) at_path("show", [&] { check_fields(settings.show()); });
   plan->outputs.push_back(

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -13,6 +14,8 @@ namespace chiaro {
 
 class AssetLibrary;
 struct FramePlan;
+struct Sight;
+struct Stage;
 struct Vertices;
 
 // A view's passing vertices, by object name.
@@ -31,5 +34,22 @@ struct PreparedFrame {
 // which is within limits and not zero, the time, and `show` and the passes, which it checks.
 PreparedFrame prepare_frame(const v1::Scene& scene, const v1::RenderSettings& settings,
                             const VertexOverrides& vertices, AssetLibrary& library);
+
+// The layer whose lighting term a `Sight` is to hold, if any.
+struct SightRequest {
+  std::string style;
+  std::string layer;
+  // Which of its steps, from the darkest, unless a threshold stands for them all.
+  int step = 0;
+  std::optional<double> threshold;
+  // 1 for the room above the step, -1 for that below.
+  double direction = 1;
+};
+
+// A job for this plan fills in `sight`, whose region and jitter are set. The picture has
+// `stroke_lines` lines.
+std::shared_ptr<const FramePlan> prepare_sight(const Stage& stage, int width,
+                                               const SightRequest& request,
+                                               std::shared_ptr<Sight> sight, AssetLibrary& library);
 
 }  // namespace chiaro

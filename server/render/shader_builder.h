@@ -39,6 +39,7 @@ class ShaderBuilder {
   int line_bits = 0;
   std::vector<std::string> attributes;
 
+  const ViewPlan& view() const { return view_; }
   bool is_linear() const { return target.style.blend_space() == v1::Style::BLEND_SPACE_LINEAR; }
   // An expression in sRGB values or linear light, brought into the style's blend space.
   std::string from_srgb(const std::string& color) const;

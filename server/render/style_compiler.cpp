@@ -2,7 +2,7 @@
 
 #include "proto/base/error.h"
 #include "proto/schema/path.h"
-#include "server/render/layer_scope.h"
+#include "server/render/paint_plan.h"
 
 namespace chiaro {
 namespace {
@@ -123,7 +123,9 @@ void compile_style(ShaderBuilder& shader, const Shading& shading) {
   shader.include("blend");
   shader.include("surface");
   const bool shows_signal = shading.kind == Shading::Kind::signal;
-  if (shows_signal) {
+  if (shading.sight != nullptr) {
+    compile_sight(shader, *shading.sight);
+  } else if (shows_signal) {
     compile_signal(shader, shading);
   } else {
     compile_stack(shader, shading);

@@ -181,6 +181,7 @@ class ViewPlanner {
         std::min(members.target.finest_pixel, camera_.height * depth / planner_.plan.height);
 
     draw.region = region;
+    draw.part = &part - stage_.parts.data();
     draw.group = members.target.group;
     draw.uv_set = part.style->uv_set();
     draw.block.id.x = (view_.draws.size() + 1) | static_cast<uint32_t>(part.object) << part_bits;

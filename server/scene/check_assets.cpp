@@ -5,6 +5,7 @@
 #include "proto/schema/check.h"
 #include "proto/schema/references.h"
 #include "server/scene/library.h"
+#include "server/scene/offsets.h"
 #include "server/scene/pose.h"
 
 namespace chiaro {
@@ -17,6 +18,7 @@ void check_references(const Message& message, AssetLibrary& library) {
     if (kind == pb::Param::ASSET_MODEL) library.model(reference);
     if (kind == pb::Param::ASSET_IMAGE) library.image(reference);
     if (kind == pb::Param::ASSET_VERTICES) library.vertices(reference);
+    if (kind == pb::Param::ASSET_OFFSETS) library.model(library.offsets(reference)->model);
   });
 }
 
@@ -36,11 +38,36 @@ void check_names(const Overrides& overrides, const Parts& parts, const std::stri
   }
 }
 
+void check_paint(const pb::Paint& paint, const Model& model) {
+  constexpr int max_light_keys = 256;
+  if (paint.has_node() &&
+      std::ranges::count(model.data.nodes(), paint.node(), &pb::Model::Node::name) == 0) {
+    reject("the model has no node {}", in_quotes(paint.node()));
+  }
+  const bool by_light = paint.follows() == pb::Paint::FOLLOWS_LIGHT;
+  if (by_light && paint.keys_size() > max_light_keys) {
+    fail(Code::exhausted, "at most {} keys can follow the light", max_light_keys);
+  }
+  for (int i = 0; i < paint.keys_size(); ++i) {
+    const pb::Paint::Key& key = paint.keys(i);
+    if (by_light && key.direction().empty() && key.position().empty()) {
+      reject("a key that follows the light needs its `direction` or `position`");
+    }
+    if (!by_light && i > 0 && key.time() <= paint.keys(i - 1).time()) {
+      reject("keys must be in order of time, but {} follows {}", key.time(),
+             paint.keys(i - 1).time());
+    }
+  }
+}
+
 void check_object(const pb::Object& object, AssetLibrary& library) {
   check_references(object, library);
   const auto model = library.model(object.model());
   check_names(object.slots(), model->data.materials(), "slots", "material");
   check_names(object.nodes(), model->data.nodes(), "nodes", "node");
+  for (int i = 0; i < object.paint_size(); ++i) {
+    at_path(fmt::format("paint[{}]", i), [&] { check_paint(object.paint(i), *model); });
+  }
   at_path("animation", [&] { chosen_animation(*model, object); });
   if (object.has_vertices()) {
     at_path("vertices", [&] { check_fit(*model, *library.vertices(object.vertices())); });

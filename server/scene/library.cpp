@@ -12,6 +12,7 @@
 #include "proto/base/text.h"
 #include "proto/schema/check_asset.h"
 #include "server/scene/model.h"
+#include "server/scene/offsets.h"
 #include "server/shapes/shapes.h"
 #include "server/styles/builtin.h"
 
@@ -23,7 +24,8 @@ using Shared = std::shared_ptr<const Kind>;
 
 struct Entry {
   // A mesh is held as a model of one node, so that an object can name it directly.
-  std::variant<Shared<Model>, Shared<SceneImage>, Shared<Vertices>, Shared<Mesh>> asset;
+  std::variant<Shared<Model>, Shared<SceneImage>, Shared<Vertices>, Shared<Mesh>, Shared<Offsets>>
+      asset;
   size_t bytes = 0;
   std::optional<MeshSummary> mesh;
   std::vector<std::string> needs;
@@ -92,6 +94,13 @@ Entry mesh_entry(const std::string& reference, const pb::Mesh& source) {
   return {.asset = model, .bytes = model->meshes[0]->bytes(), .mesh = summary};
 }
 
+Entry offsets_entry(Offsets offsets) {
+  Entry entry{.bytes = offsets.bytes()};
+  if (is_digest(offsets.model)) entry.needs.push_back(offsets.model);
+  entry.asset = std::make_shared<Offsets>(std::move(offsets));
+  return entry;
+}
+
 std::string builtin_name(const std::string& reference, std::vector<std::string> names,
                          std::string_view kind) {
   std::string name = lower_case(reference.substr(builtin_prefix.size()));
@@ -147,6 +156,7 @@ struct AssetLibrary::State {
     if (!asset.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) asset.Clear();
     if (asset.has_mesh()) return mesh_entry(digest, asset.mesh());
     if (asset.has_image()) return image_entry(digest, unpack_image(asset.image()));
+    if (asset.has_offsets()) return offsets_entry(unpack_offsets(asset.offsets()));
     if (asset.has_model() && as_part) reject("a model cannot be part of another model");
     if (asset.has_model()) return model_entry(digest, std::move(*asset.mutable_model()));
     if (!asset.has_vertices()) reject("this is not a PNG or JPEG image, a mesh or a model");
@@ -235,6 +245,16 @@ Shared<Mesh> AssetLibrary::derived_mesh(const std::string& key,
     return Entry{.asset = mesh, .bytes = mesh->bytes() * 4};
   });
   return std::get<Shared<Mesh>>(entry.asset);
+}
+
+Shared<Offsets> AssetLibrary::offsets(const std::string& reference) {
+  return State::as<Offsets>(state_->blob(reference), "paint");
+}
+
+Shared<Offsets> AssetLibrary::derived_offsets(const std::string& key,
+                                              const std::function<Offsets()>& make) {
+  return std::get<Shared<Offsets>>(
+      state_->cached("offsets " + key, [&] { return offsets_entry(make()); }).asset);
 }
 
 size_t AssetLibrary::bytes_held() const {

@@ -12,6 +12,7 @@ namespace chiaro {
 
 struct SceneImage;
 struct Model;
+struct Offsets;
 struct Vertices;
 class Mesh;
 
@@ -31,10 +32,13 @@ class AssetLibrary {
   std::shared_ptr<const Model> model(const std::string& reference);
   std::shared_ptr<const SceneImage> image(const std::string& reference);
   std::shared_ptr<const Vertices> vertices(const std::string& reference);
+  std::shared_ptr<const Offsets> offsets(const std::string& reference);
 
   // Keeps something worked out from assets, such as a pose, under the same budget.
   std::shared_ptr<const Mesh> derived_mesh(
       const std::string& key, const std::function<std::shared_ptr<const Mesh>()>& make);
+  std::shared_ptr<const Offsets> derived_offsets(const std::string& key,
+                                                 const std::function<Offsets()>& make);
 
   size_t bytes_held() const;
 

@@ -79,6 +79,7 @@ void add_parts(Stage& stage, int index, double time, const Vertices* vertices, c
                 .matrix = object.matrix * posed.matrix,
                 .rest_matrix = rest_matrix,
                 .object = index,
+                .node = static_cast<uint32_t>(i),
                 .material = &material,
                 .style = styles.at(object.source->style())};
       if (const auto& color = material.base_color(); !color.empty()) {
@@ -164,7 +165,7 @@ void check_extent(const Stage& stage) {
 
 Stage::Stage(const pb::Scene& stored, double time, double aspect,
              const std::map<std::string, SharedVertices>& passing_vertices, AssetLibrary& library)
-    : scene(stored) {
+    : time(time), scene(stored) {
   apply_tracks(scene, time);
   Styles styles;
   for (const pb::Style& style : scene.styles()) styles[style.name()] = &style;

@@ -25,6 +25,7 @@ struct Part {
   glm::dmat4 matrix{1};
   glm::dmat4 rest_matrix{1};
   int object = 0;
+  uint32_t node = 0;
   const v1::Material* material = nullptr;
   const v1::Style* style = nullptr;
   // Linear. Empty if neither the material nor the slot states one.
@@ -45,6 +46,7 @@ struct Stage {
   Stage(const Stage&) = delete;
   Stage& operator=(const Stage&) = delete;
 
+  double time = 0;
   // With the tracks applied.
   v1::Scene scene;
   // One for each of the scene's, hidden ones too.

@@ -34,14 +34,29 @@ vec4 read_ball(sampler2D image, Highlight look, vec2 p) {
   return read_table(image, heading * min(radius, max(rim, 0.0)) * 0.5 + 0.5);
 }
 
-vec4 light_space_ball(sampler2D image, Highlight look, vec3 N, vec3 L, vec3 v) {
+// How far the offset is above the one that would read the image at this radius.
+float ball_excess(Highlight look, vec2 p, float radius) {
+  float given = length(rotation(-look.rotate) * (p - look.translate) / look.scale);
+  given = mix(given, max(given, 1.0), look.shadow);
+  float eased = given > radius ? 1.0 - radius / given : (1.0 - radius) / (1.0 - given);
+  float needed = 0.5 - sin(asin(clamp(1.0 - 2.0 * eased, -1.0, 1.0)) / 3.0);
+  return look.offset - (given > radius ? needed : needed - 1.0);
+}
+
+vec2 ball_heading(vec3 N, vec3 L, vec3 v) {
   vec3 right = normalize(vec3(1, 0, 0) - v.x * v);
   vec3 up = cross(v, right);
   // The least rotation from v to L is two reflections, and the first leaves right and up alone.
   vec3 between = direction_or(L + v, right);
   vec3 reflected = N - 2.0 * dot(N, between) * between;
   vec2 heading = vec2(dot(reflected, right), dot(reflected, up));
-  heading = dot(heading, heading) > 1e-14 ? normalize(heading) : vec2(1, 0);
+  return dot(heading, heading) > 1e-14 ? normalize(heading) : vec2(1, 0);
+}
+
+vec2 ball_point(vec3 N, vec3 L, vec3 v) { return ball_heading(N, L, v) * angle_of(dot(N, L)) / pi; }
+
+vec4 light_space_ball(sampler2D image, Highlight look, vec3 N, vec3 L, vec3 v) {
+  vec2 heading = ball_heading(N, L, v);
   float radius = angle_of(dot(N, L)) / pi;
 
   // That frame must spin as L passes behind the object, so there the image fades to its average.

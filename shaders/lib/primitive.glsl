@@ -60,3 +60,9 @@ float intensity(float past, vec2 profile) {
 }
 
 float ramp_position(float x, vec3 core) { return saturate((angle_of(x) - core.z) / pi); }
+
+// The lighting term at which the lobe has fallen to a half.
+float half_strength(vec3 core, vec2 profile) {
+  float past = 2.0 * asin(sqrt(saturate((1.0 - exp2(-1.0 / profile.y)) / profile.x / 2.0)));
+  return cosine_and_sine(clamp(core.z + past, 0.0, pi)).x;
+}

@@ -6,7 +6,7 @@
 // Normal, depth, id, and the field whose divergence is the curvature. All 0 where nothing is.
 // Filters read it many times, and llvmpipe reads an image three times as fast as a texture.
 layout(binding = 0, rgba32ui) readonly uniform uimage2D surface_buffer;
-// Tangent, face normal, principal curvatures.
+// Tangent, face normal, principal curvatures, triangle.
 layout(binding = 1) uniform usampler2D shape_buffer;
 // u, v, and their derivatives along x and y.
 layout(binding = 2) uniform usampler2D uv_buffer;

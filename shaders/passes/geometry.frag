@@ -86,6 +86,9 @@ void main() {
   vec3 tangent = point.tangent.xyz - dot(point.tangent.xyz, n) * n;
   shape.x = pack_direction(direction_or(tangent, meridian(n, part.object_up)));
 #endif
+#ifdef TRIANGLES
+  shape.w = uint(gl_PrimitiveID);
+#endif
 #ifdef CURVATURES
   shape.z = pack_pair(gl_FrontFacing ? point.curvatures : -point.curvatures.yx);
 #endif

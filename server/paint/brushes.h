@@ -1,0 +1,46 @@
+// A brush works out what each pixel's offset should become. `bake` puts that on the surface.
+#pragma once
+
+#include <optional>
+
+#include "server/paint/footprint.h"
+#include "server/scene/offsets.h"
+
+namespace chiaro {
+
+struct Stage;
+
+// The new offset is the old one times `keep`, plus `add`.
+struct Touch {
+  float keep = 1;
+  float add = 0;
+  // How far a coarser grid may stray from that.
+  float tolerance = 0;
+
+  bool changes() const { return keep != 1 || add != 0; }
+};
+
+// For each of the sight's pixels.
+using Touches = std::vector<Touch>;
+
+// In boundary_brush.cpp. `direction` is 1 for light and -1 for dark.
+Touches boundary_brush(const StrokeLine& line, const Sight& sight, const Footprint& footprint,
+                       float direction);
+
+// In soft_brushes.cpp.
+Touches intensity_brush(const Footprint& footprint, float amount);
+Touches erase_brush(const Footprint& footprint, float strength);
+Touches smoothing_brush(const StrokeLine& line, const Sight& sight, const Footprint& footprint,
+                        const Stage& stage, const Offsets& old, float strength);
+
+struct Baked {
+  Offsets offsets;
+  // Some triangle is so large in the picture that even the finest grid blurs the stroke.
+  bool too_coarse = false;
+};
+
+// In bake.cpp. Empty if nothing changes.
+std::optional<Baked> bake(const Touches& touches, const Sight& sight, const Stage& stage,
+                          int object, const Offsets& old);
+
+}  // namespace chiaro

@@ -1,0 +1,38 @@
+// Where a stroke falls in the picture, and on which of the surfaces there.
+#pragma once
+
+#include "server/paint/sight.h"
+
+namespace chiaro {
+
+struct Part;
+
+struct StrokeLine {
+  // x and y in pixels from the picture's corner, and the pressure.
+  std::vector<glm::vec3> points;
+  float radius = 0;
+  // Past the outline. Only the boundary brush has one, and only its radius follows the pressure.
+  float margin = 0;
+
+  // Drops the points that make no visible difference. Refuses a line that would take too long.
+  void simplify();
+  // All that the stroke can change in a picture of this width, and a rim around that.
+  Region region(int width) const;
+  // The region's pixels under the centre line, in the order of drawing.
+  std::vector<int> centre_pixels(const Region& region) const;
+};
+
+// For each of the sight's pixels.
+struct Footprint {
+  // The distance past the stroke's outline; negative inside.
+  std::vector<float> outside;
+  // Without a margin: the pressure, falling by smoothstep from the centre line to the radius.
+  std::vector<float> weight;
+  // 1 where the stroke has spread over the object's surface.
+  std::vector<uint8_t> reached;
+};
+
+Footprint footprint_of(const StrokeLine& line, const Sight& sight, const std::vector<Part>& parts,
+                       int object);
+
+}  // namespace chiaro

@@ -1,0 +1,156 @@
+#include "server/render/paint_plan.h"
+
+#include <fmt/format.h>
+
+#include <bit>
+
+#include "proto/base/error.h"
+#include "proto/base/text.h"
+#include "server/paint/keys.h"
+#include "server/paint/triangle.h"
+
+namespace chiaro {
+namespace {
+
+// A table has a link for each draw to its list of pages, each of which links to the entries of 256
+// triangles. An entry says how to find a point's place in the triangle, and holds the grid. A link
+// of 0 leads to no paint.
+constexpr uint32_t page_size = 256;
+constexpr size_t max_table_size = size_t{1} << 26;
+
+// Where the link at `from` leads, after making room there if it is new.
+size_t follow(std::vector<uint32_t>& table, size_t from, size_t room) {
+  if (table[from] == 0) {
+    if (table.size() + room > max_table_size) {
+      fail(Code::exhausted, "its paint is past the limit of {} points in view", max_table_size);
+    }
+    table[from] = table.size();
+    table.resize(table.size() + room);
+  }
+  return table[from];
+}
+
+void add_part(std::vector<uint32_t>& table, size_t draw, const Part& part, const glm::dmat4& view,
+              const Offsets& offsets) {
+  const MeshLayout& layout = part.mesh->layout();
+  const auto [first, count] = layout.sections[part.section];
+  const glm::dmat4 to_camera = view * part.matrix;
+  for (const Offsets::Patch& patch : offsets.from({part.node, first})) {
+    const uint32_t number = patch.face.triangle - first;
+    if (patch.face.node != part.node || number >= count) break;
+    const auto grid = offsets.grid(patch);
+    const size_t pages = follow(table, draw, count / page_size + 1);
+    const size_t page = follow(table, pages + number / page_size, page_size);
+    size_t at = follow(table, page + number % page_size, 10 + grid.size());
+    const Triangle seen(part.mesh->positions(), layout.triangles[first + number], to_camera);
+    for (const glm::vec3& vector : {seen.origin, seen.duals[0], seen.duals[1]}) {
+      for (int i = 0; i < 3; ++i) table[at++] = std::bit_cast<uint32_t>(vector[i]);
+    }
+    table[at++] = 1U << patch.level;
+    std::memcpy(&table[at], grid.data(), grid.size_bytes());
+  }
+}
+
+// Null if the object has no paint for the layer.
+std::shared_ptr<const Offsets> paint_on(Planner& planner, int object, const pb::Style& style,
+                                        const pb::Layer& layer) {
+  std::vector<WeightedOffsets> terms;
+  for (const pb::Paint& paint : planner.stage.objects[object].source->paint()) {
+    if (paint.style() != style.name() || paint.layer() != layer.name()) continue;
+    terms.push_back({paint.strength(),
+                     blend_keys(planner.stage, object, paint, planner.library, planner.warnings)});
+  }
+  return terms.empty() ? nullptr : weighted_sum(std::move(terms));
+}
+
+// Sets the variables `term`, `tone`, `chosen` and `room` from the steps, which may come in any
+// order.
+void choose_step(ShaderBuilder& shader, const LightingTerm& term, const SightRequest& request) {
+  shader.line("const int count = {};", term.steps.size());
+  shader.line("float term = {}, steps[count] = float[]({});", term.value,
+              fmt::join(term.steps, ", "));
+  shader.line("vec2 wanted = {};",
+              shader.uniform({static_cast<double>(request.step), request.direction}));
+  shader.line("int tone = 0; float chosen = steps[0], room = min(0.6 * {}, 6e4);", term.span);
+  shader.line(R"(for (int i = 0; i < count; ++i) {{
+    int below = 0;
+    for (int j = 0; j < count; ++j) below += int(steps[j] < steps[i] || (steps[j] == steps[i] && j < i));
+    if (below == int(wanted.x)) chosen = steps[i];
+    tone += int(term >= steps[i]);
+  }}
+  for (int i = 0; i < count; ++i) {{
+    float beyond = (steps[i] - chosen) * wanted.y;
+    if (beyond > 0.0) room = min(room, beyond);
+  }})");
+}
+
+}  // namespace
+
+void find_paint(Planner& planner) {
+  const Stage& stage = planner.stage;
+  std::set<std::pair<const pb::Object*, std::string_view>> worn;
+  for (const Part& part : stage.parts) {
+    const pb::Object* object = stage.objects[part.object].source;
+    if (!object->paint().empty()) worn.emplace(object, part.style->name());
+  }
+  for (const pb::Object& object : stage.scene.objects()) {
+    for (const pb::Paint& paint : object.paint()) {
+      if (!object.visible() || paint.strength() == 0) continue;
+      if (worn.contains({&object, paint.style()}) &&
+          paintable_layer(stage.scene, paint.style(), paint.layer()) != nullptr) {
+        planner.painted_layers.emplace(paint.style(), paint.layer());
+        continue;
+      }
+      planner.warnings.insert(fmt::format(
+          "the object {} keeps paint for the layer {} of the style {}, which it does not show",
+          in_quotes(object.name()), in_quotes(paint.layer()), in_quotes(paint.style())));
+    }
+  }
+}
+
+std::string painted_offset(LayerScope& scope) {
+  std::string offset = scope.value(pb::Layer::kOffsetFieldNumber);
+  ShaderBuilder& shader = scope.shader;
+  Planner& planner = shader.planner;
+  const StyleTarget& target = shader.target;
+  if (!planner.painted_layers.contains({target.style.name(), scope.layer.name()})) return offset;
+
+  const std::vector<Draw>& draws = shader.view().draws;
+  auto table = std::make_shared<std::vector<uint32_t>>(draws.size());
+  int object = -1;
+  std::shared_ptr<const Offsets> offsets;
+  for (size_t i = 0; i < draws.size(); ++i) {
+    if (draws[i].group != target.group) continue;
+    const Part& part = planner.stage.parts[draws[i].part];
+    if (part.object != object) offsets = paint_on(planner, part.object, target.style, scope.layer);
+    object = part.object;
+    if (offsets) add_part(*table, i, part, target.camera.view, *offsets);
+  }
+  shader.include("painted");
+  shader.stored |= stored_triangles;
+  const std::string sampler = shader.sampler("usamplerBuffer", TableUse{std::move(table)});
+  return shader.let("float", fmt::format("{} + painted_offset({}, s)", offset, sampler));
+}
+
+void compile_sight(ShaderBuilder& shader, const SightRequest& request) {
+  shader.include("painted");
+  shader.stored |= stored_triangles;
+  shader.begin_function("vec4 shade(Surface s)");
+  const pb::Layer* layer =
+      shader.target.style.name() == request.style
+          ? paintable_layer(shader.planner.stage.scene, request.style, request.layer)
+          : nullptr;
+  if (layer == nullptr) {
+    shader.line("return sighting(s, -1, 0.0, 0.0);");
+  } else {
+    LightingTerm term{.threshold = request.threshold};
+    LayerScope scope(shader, *layer);
+    scope.term = &term;
+    compile_layer(scope);
+    choose_step(shader, term, request);
+    shader.line("return sighting(s, tone, term - chosen, room);");
+  }
+  shader.end_function();
+}
+
+}  // namespace chiaro
