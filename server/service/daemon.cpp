@@ -134,6 +134,7 @@ std::map<std::string, Method> methods_of(Daemon& daemon) {
           {"DeleteScene", writes(delete_scene)},
           {"WatchScene", reads(watch_scene)},
           {"Render", reads(render)},
+          {"Pick", reads(pick)},
           {"View", reads(view)}};
 }
 

@@ -47,6 +47,11 @@ void Draft::override_with(const pb::Edit& edit) {
   apply_override(scene_, edit);
 }
 
+pb::Scene& Draft::settled(AssetLibrary& library) {
+  complete_scene(scene_, before_, library);
+  return scene_;
+}
+
 pb::Scene Draft::finish(AssetLibrary& library) {
   complete_scene(scene_, before_, library);
   return std::move(scene_);

@@ -18,6 +18,8 @@ class Draft {
 
   void edit(const pb::Edit& edit, std::vector<std::string>& warnings);
   void override_with(const pb::Edit& edit);
+  // The scene so far, for what needs it whole and checked.
+  pb::Scene& settled(AssetLibrary& library);
   pb::Scene finish(AssetLibrary& library);
 
  private:

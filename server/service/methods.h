@@ -21,6 +21,15 @@ void watch_scene(Daemon& daemon, Call& call);
 
 void render(Daemon& daemon, Call& call);
 void view(Daemon& daemon, Call& call);
+void pick(Daemon& daemon, Call& call);
+
+// Paints on a settled scene. The blob that it makes is safe while `holds` lives.
+void paint_stroke(Daemon& daemon, pb::Scene& scene, const pb::Edit::Stroke& stroke,
+                  const Caller& caller, std::vector<std::string>& warnings,
+                  std::list<BlobStore::Hold>& holds);
+// Tells of paint that an edit has left on another mesh, or without its layer.
+void warn_of_moved_paint(const pb::Scene& before, const pb::Scene& after, AssetLibrary& library,
+                         std::vector<std::string>& warnings);
 
 // For EditScene and for a view's stored edits.
 pb::EditSceneResponse store_edit(Daemon& daemon, const pb::EditSceneRequest& request,

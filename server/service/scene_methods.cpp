@@ -31,15 +31,29 @@ Datum value_at(const pb::Scene& scene, const std::string& path) {
 pb::EditSceneResponse store_edit(Daemon& daemon, const pb::EditSceneRequest& request,
                                  const Caller& caller) {
   check_batch_size(request.edits_size());
+  constexpr int max_strokes = 100;
+  if (std::ranges::count_if(request.edits(), &pb::Edit::has_stroke) > max_strokes) {
+    fail(Code::exhausted, "a batch holds at most {} strokes", max_strokes);
+  }
   std::vector<std::string> warnings;
+  std::list<BlobStore::Hold> painted;
   const auto revise = [&](const pb::Scene* before) {
     if (before == nullptr && (request.edits().empty() || !request.edits(0).has_replace())) {
       fail_for_missing_scene(request.scene());
     }
     warnings.clear();
     Draft draft(before);
-    for (const pb::Edit& edit : request.edits()) draft.edit(edit, warnings);
-    return draft.finish(daemon.library);
+    for (const pb::Edit& edit : request.edits()) {
+      if (edit.has_stroke()) {
+        paint_stroke(daemon, draft.settled(daemon.library), edit.stroke(), caller, warnings,
+                     painted);
+      } else {
+        draft.edit(edit, warnings);
+      }
+    }
+    pb::Scene after = draft.finish(daemon.library);
+    if (before != nullptr) warn_of_moved_paint(*before, after, daemon.library, warnings);
+    return after;
   };
   pb::EditSceneResponse response;
   response.set_revision(daemon.storage.scenes().edit(request, user_of(caller), revise));

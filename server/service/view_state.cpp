@@ -24,6 +24,19 @@ pb::RenderSettings view_settings(const pb::RenderSettings& requested) {
   return settings;
 }
 
+void see_as_the_view(pb::Viewpoint& viewpoint, const pb::RenderSettings& settings,
+                     const Overrides& overrides) {
+  if (viewpoint.width() == 0 && viewpoint.height() == 0) {
+    viewpoint.set_width(settings.width());
+    viewpoint.set_height(settings.height());
+  }
+  if (!viewpoint.has_time()) viewpoint.set_time(settings.time());
+  google::protobuf::RepeatedPtrField<pb::Edit::Set> sets;
+  for (const pb::Edit& edit : overrides.to_edits()) *sets.Add() = edit.set();
+  sets.MergeFrom(viewpoint.overrides());
+  viewpoint.mutable_overrides()->Swap(&sets);
+}
+
 }  // namespace
 
 void Allotment::resize(uint64_t size) {
@@ -72,7 +85,7 @@ std::optional<pb::EditSceneResponse> ViewState::apply(const pb::ViewRequest& req
   pixels_.resize(std::max(pixels_before, pixels_of(settings)));
   std::optional<pb::EditSceneResponse> result;
   try {
-    if (stores) result = store(request, overrides);
+    if (stores) result = store(request, settings, overrides);
   } catch (const std::exception&) {
     pixels_.resize(pixels_before);
     throw;
@@ -85,7 +98,8 @@ std::optional<pb::EditSceneResponse> ViewState::apply(const pb::ViewRequest& req
   return result;
 }
 
-pb::EditSceneResponse ViewState::store(const pb::ViewRequest& request, Overrides& overrides) {
+pb::EditSceneResponse ViewState::store(const pb::ViewRequest& request,
+                                       const pb::RenderSettings& settings, Overrides& overrides) {
   pb::EditSceneRequest edit = request.edit();
   edit.set_scene(name_);
   if (request.commit()) {
@@ -93,6 +107,11 @@ pb::EditSceneResponse ViewState::store(const pb::ViewRequest& request, Overrides
     edits.MergeFrom(edit.edits());
     edit.mutable_edits()->Swap(&edits);
     overrides.clear("");
+  }
+  for (pb::Edit& one : *edit.mutable_edits()) {
+    if (!one.has_stroke()) continue;
+    overrides.follow(scene_.current());
+    see_as_the_view(*one.mutable_stroke()->mutable_viewpoint(), settings, overrides);
   }
   return store_edit(daemon_, edit, caller_);
 }

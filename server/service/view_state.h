@@ -48,7 +48,8 @@ class ViewState {
   std::optional<Shot> take_shot();
 
  private:
-  pb::EditSceneResponse store(const pb::ViewRequest& request, Overrides& overrides);
+  pb::EditSceneResponse store(const pb::ViewRequest& request, const pb::RenderSettings& settings,
+                              Overrides& overrides);
 
   Daemon& daemon_;
   const Caller& caller_;
