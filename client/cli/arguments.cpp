@@ -3,6 +3,7 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <sstream>
 
 #include "proto/base/text.h"
 #include "proto/base/version.h"
@@ -96,6 +97,18 @@ Option* add_input(App& app, Arguments& to) {
   return add_text(app, "INPUT", to.input, "a file", "A model, a scene file or builtin:NAME");
 }
 
+void add_size(App& app, Arguments& to) {
+  const auto store_size = [&to](const std::string& text) {
+    const auto sides = split(lower_case(text), 'x');
+    const auto width = parse_whole(sides.front());
+    const auto height = parse_whole(sides.back());
+    if (sides.size() != 2 || !width || !height) malformed("--size", "WxH, as in 1920x1080", text);
+    to.size = {*width, *height};
+  };
+  app.add_option_function<std::string>("--size", store_size, "In pixels (1920x1080)")
+      ->type_name("WxH");
+}
+
 void add_render(App& top, Arguments& to) {
   App& app = add_command(top, to, Command::render, "render", "Render a model or a scene", R"(
   chiaro render bunny.obj -s comics -o bunny.png
@@ -108,15 +121,7 @@ With an INPUT and no server, a private one is started for this picture.)");
   Option* input = add_input(app, to);
   add_text(app, "--scene", to.scene, "NAME", "A stored scene, in place of INPUT")->excludes(input);
   add_text(app, "-o,--output", to.output, "OUT", "A .png, .jpg or .exr file")->required();
-  const auto store_size = [&to](const std::string& text) {
-    const auto sides = split(lower_case(text), 'x');
-    const auto width = parse_whole(sides.front());
-    const auto height = parse_whole(sides.back());
-    if (sides.size() != 2 || !width || !height) malformed("--size", "WxH, as in 1920x1080", text);
-    to.size = {*width, *height};
-  };
-  app.add_option_function<std::string>("--size", store_size, "In pixels (1920x1080)")
-      ->type_name("WxH");
+  add_size(app, to);
   add_number(app, "--samples", to.samples, "N", "For each pixel; 1 is no anti-aliasing (8)");
   add_number(app, "--time", to.time, "SECONDS", "The moment to show (0)");
   add_number(app, "--depth", to.depth, "N", "Bits for each channel of a PNG: 8 or 16 (8)");
@@ -191,6 +196,68 @@ void add_list_edits(App& top, Arguments& to) {
       .add_flag("--skip", to.skip, skip);
 }
 
+Option* add_points(App& app, const std::string& name, Arguments& to, const std::string& help) {
+  const auto store = [&to, name](const std::string& text) {
+    std::istringstream words(text);
+    for (std::string word; words >> word;) {
+      const auto parts = split(word, ',');
+      const auto x = parse_number(parts.front());
+      const auto y = parts.size() > 1 ? parse_number(parts[1]) : std::nullopt;
+      const auto pressure = parts.size() == 3 ? parse_number(parts[2]) : 1.0;
+      if (!x || !y || !pressure || parts.size() > 3) malformed(name, "X,Y as in 0.5,0.25", word);
+      to.points.push_back({*x, *y, *pressure});
+    }
+    if (to.points.empty() || (to.command == Command::pick && to.points.size() > 1)) {
+      malformed(name, "X,Y as in 0.5,0.25", text);
+    }
+  };
+  return app.add_option_function<std::string>(name, store, help)->required();
+}
+
+void add_choice(App& app, const std::string& name, std::string& target,
+                const std::vector<std::string>& choices, const std::string& help) {
+  const std::string form = joined(choices, "|");
+  const auto store = [&target, name, choices, form](const std::string& text) {
+    target = lower_case(text);
+    if (std::ranges::count(choices, target) == 0) malformed(name, form, text);
+  };
+  app.add_option_function<std::string>(name, store, help)->type_name(form);
+}
+
+void add_painting(App& top, Arguments& to) {
+  App& paint = add_edit_command(top, to, Command::paint, "paint", "Paint light or shade", R"(
+  chiaro paint --scene shot --layer styles.toon.layers.cel --mode dark --radius 12 \
+      --points "0.48,0.55 0.5,0.56 0.52,0.55")");
+  add_text(paint, "--layer", to.path, "PATH", "Such as styles.toon.layers.cel")->required();
+  add_choice(paint, "--brush", to.brush, {"boundary", "intensity", "smooth", "erase"},
+             "(boundary)");
+  add_choice(paint, "--mode", to.mode, {"light", "dark"}, "(light)");
+  add_number(paint, "--radius", to.radius, "PX", "In 1/1080 of the picture's height")->required();
+  add_points(paint, "--points", to, "From 0,0 at the top left to 1,1")
+      ->type_name("\"X,Y[,PRESSURE] ...\"");
+  add_number(paint, "--margin", to.margin, "PX", "Over which a boundary stroke fades (the radius)");
+  add_number(paint, "--strength", to.strength, "AMOUNT",
+             "Of intensity (0.25), smooth and erase (1)");
+  add_number(paint, "--threshold", to.threshold, "VALUE", "The level that a boundary stroke moves");
+  add_text(paint, "--object", to.name, "NAME", "The first one along the stroke by default");
+  add_choice(paint, "--follows", to.follows, {"time", "light"},
+             "What the stroke is keyed on (time)");
+  add_text(paint, "--node", to.node, "NAME", "Against which the light's pose is measured");
+
+  App& pick =
+      add_scene_command(top, to, Command::pick, "pick", "Tell what a picture shows at a point",
+                        "\n  chiaro pick --scene shot 0.5,0.4");
+  add_points(pick, "POINT", to, "X,Y from 0,0 at the top left to 1,1")->type_name("");
+
+  for (App* app : {&paint, &pick}) {
+    add_size(*app, to);
+    add_number(*app, "--time", to.time, "SECONDS", "The moment that the picture shows (0)");
+    add_assignments(*app, "--set", to, "Change a value for this picture; may be repeated")
+        ->type_name("PATH=VALUE")
+        ->allow_extra_args(false);
+  }
+}
+
 void add_listings(App& top, Arguments& to) {
   App& styles = add_command(top, to, Command::styles, "styles", "List the built-in styles", R"(
   chiaro styles
@@ -232,6 +299,7 @@ std::optional<Arguments> parse_arguments(int count, const char* const* words) {
   add_transfers(top, arguments);
   add_values(top, arguments);
   add_list_edits(top, arguments);
+  add_painting(top, arguments);
   add_listings(top, arguments);
   top.footer(R"(Start with:
   chiaro render builtin:demo -s comics -o demo.png

@@ -1,6 +1,7 @@
 // The command line, checked for form only. Whether its values make sense is for the commands.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <stdexcept>
@@ -21,6 +22,8 @@ enum class Command {
   remove,
   undo,
   redo,
+  paint,
+  pick,
   styles,
   list_scenes,
   copy_scene,
@@ -63,6 +66,17 @@ struct Arguments {
   std::optional<double> index;
   std::optional<double> expected_revision;
   bool skip = false;
+
+  // x, y and pressure.
+  std::vector<std::array<double, 3>> points;
+  std::string brush = "boundary";
+  std::string mode = "light";
+  std::string follows = "time";
+  std::string node;
+  std::optional<double> radius;
+  std::optional<double> margin;
+  std::optional<double> strength;
+  std::optional<double> threshold;
 };
 
 class UsageError : public std::runtime_error {

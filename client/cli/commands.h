@@ -5,6 +5,8 @@
 
 namespace chiaro {
 
+class Sources;
+
 void run_render(const Arguments& arguments, Session& session);
 
 void run_push(const Arguments& arguments, Session& session);
@@ -14,6 +16,12 @@ void run_get(const Arguments& arguments, Session& session);
 void run_edit(const Arguments& arguments, Session& session);
 // undo and redo.
 void run_history(const Arguments& arguments, Session& session);
+// Sends the request to the scene, with what it needs, and reports the result.
+void store_edits(const Arguments& arguments, pb::EditSceneRequest& request, Sources& sources,
+                 Session& session);
+
+void run_paint(const Arguments& arguments, Session& session);
+void run_pick(const Arguments& arguments, Session& session);
 
 void run_styles(const Arguments& arguments, Session& session);
 // Lists, copies or deletes.

@@ -13,8 +13,16 @@ void report_result(const Arguments& arguments, const pb::EditSceneResponse& resp
   session.print(fmt::format("{}: revision {}\n", arguments.scene, response.revision()));
 }
 
-void store(const Arguments& arguments, pb::EditSceneRequest& request, Sources& sources,
-           Session& session) {
+template <typename Placement>
+void place(const Arguments& arguments, Placement& edit) {
+  edit.set_path(arguments.path);
+  if (arguments.index) edit.set_index(in_range(*arguments.index, 0, INT32_MAX, "--index"));
+}
+
+}  // namespace
+
+void store_edits(const Arguments& arguments, pb::EditSceneRequest& request, Sources& sources,
+                 Session& session) {
   request.set_scene(arguments.scene);
   if (arguments.expected_revision) {
     request.set_expected_revision(
@@ -24,19 +32,11 @@ void store(const Arguments& arguments, pb::EditSceneRequest& request, Sources& s
       [&] { report_result(arguments, session.server().edit(std::move(request)), session); });
 }
 
-template <typename Placement>
-void place(const Arguments& arguments, Placement& edit) {
-  edit.set_path(arguments.path);
-  if (arguments.index) edit.set_index(in_range(*arguments.index, 0, INT32_MAX, "--index"));
-}
-
-}  // namespace
-
 void run_push(const Arguments& arguments, Session& session) {
   Sources sources(arguments, session);
   pb::EditSceneRequest request;
   *request.add_edits()->mutable_replace() = sources.input->scene;
-  store(arguments, request, sources, session);
+  store_edits(arguments, request, sources, session);
 }
 
 void run_pull(const Arguments& arguments, Session& session) {
@@ -79,7 +79,7 @@ void run_edit(const Arguments& arguments, Session& session) {
     place(arguments, move);
     if (!arguments.name.empty()) move.set_name(arguments.name);
   }
-  store(arguments, request, sources, session);
+  store_edits(arguments, request, sources, session);
 }
 
 void run_history(const Arguments& arguments, Session& session) {

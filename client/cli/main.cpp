@@ -10,7 +10,7 @@ namespace {
 // File names may be any bytes, but what goes to the daemon is text.
 void check_text_arguments(const Arguments& arguments) {
   std::vector<std::string> texts = {arguments.scene, arguments.path, arguments.value,
-                                    arguments.name};
+                                    arguments.name, arguments.node};
   texts.insert(texts.end(), arguments.paths.begin(), arguments.paths.end());
   texts.insert(texts.end(), arguments.aovs.begin(), arguments.aovs.end());
   for (const auto& [path, value] : arguments.assignments) texts.insert(texts.end(), {path, value});
@@ -33,6 +33,8 @@ void dispatch(const Arguments& arguments, Session& session) {
     case Command::remove: return run_edit(arguments, session);
     case Command::undo:
     case Command::redo: return run_history(arguments, session);
+    case Command::paint: return run_paint(arguments, session);
+    case Command::pick: return run_pick(arguments, session);
     case Command::styles: return run_styles(arguments, session);
     case Command::list_scenes:
     case Command::copy_scene:

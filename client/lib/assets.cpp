@@ -88,6 +88,7 @@ void adopt_styles(pb::Scene& scene, pb::Object& object, const pb::Scene& source)
 void Assets::resolve(Message& message, const fs::path& folder) {
   for_each_asset(message, [&](std::string& reference, pb::Param::Asset kind) {
     if (!names_file(reference) || kind == pb::Param::ASSET_VERTICES) return;
+    if (kind == pb::Param::ASSET_OFFSETS) reject("expected the \"sha256:HEX\" that a stroke made");
     const fs::path file = find_file(folder, reference);
     if (kind == pb::Param::ASSET_MODEL) {
       reference = model_scene(file).objects(0).model();

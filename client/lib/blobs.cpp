@@ -18,6 +18,14 @@ bool is_model(std::string_view bytes) {
   return bytes.starts_with(tag);
 }
 
+bool is_paint(std::string_view bytes) {
+  constexpr char tag = pb::Asset::kOffsetsFieldNumber << 3 | 2;
+  return bytes.starts_with(tag);
+}
+
+// Paint needs its model, and a model its meshes and images.
+int round_of(std::string_view bytes) { return is_paint(bytes) ? 2 : is_model(bytes) ? 1 : 0; }
+
 std::string compress(std::string_view bytes) {
   std::string result(ZSTD_compressBound(bytes.size()), '\0');
   const size_t size =
@@ -36,12 +44,12 @@ std::string expand(const std::string& digest, std::string_view compressed) {
   return bytes;
 }
 
-// False for a model that has to wait for its parts.
-bool upload(Connection& connection, const std::string& digest, const Blob& blob, bool models_too) {
+// False for a blob that has to wait for a later round.
+bool upload(Connection& connection, const std::string& digest, const Blob& blob, int round) {
   try {
     const std::string expanded = blob.compressed ? expand(digest, blob.bytes) : "";
     const std::string& bytes = blob.compressed ? expanded : blob.bytes;
-    if (is_model(bytes) && !models_too) return false;
+    if (round_of(bytes) > round) return false;
     connection.upload_blob(digest, bytes);
     return true;
   } catch (const Error& error) {
@@ -55,7 +63,8 @@ void download(Connection& connection, const std::string& digest, Blobs& blobs) {
   const std::string bytes = connection.download_blob(digest);
   blobs[digest] = {.bytes = compress(bytes), .compressed = true, .origin = digest};
   pb::Asset asset;
-  if (!is_model(bytes) || !asset.ParseFromString(bytes)) return;
+  if (round_of(bytes) == 0 || !asset.ParseFromString(bytes)) return;
+  download(connection, asset.offsets().model(), blobs);
   for (const std::string& mesh : asset.model().meshes()) download(connection, mesh, blobs);
   for (const pb::Material& material : asset.model().materials()) {
     download(connection, material.base_color_map().image(), blobs);
@@ -70,11 +79,12 @@ void upload_blobs(Connection& connection, const Blobs& blobs) {
   std::vector<std::string> digests;
   digests.reserve(blobs.size());
   for (const auto& [digest, blob] : blobs) digests.push_back(digest);
-  std::vector<std::string> models;
-  for (const std::string& digest : connection.missing_blobs(digests)) {
-    if (!upload(connection, digest, blobs.at(digest), false)) models.push_back(digest);
+  digests = connection.missing_blobs(digests);
+  for (int round = 0; !digests.empty(); ++round) {
+    std::erase_if(digests, [&](const std::string& digest) {
+      return upload(connection, digest, blobs.at(digest), round);
+    });
   }
-  for (const std::string& digest : models) upload(connection, digest, blobs.at(digest), true);
 }
 
 Blobs download_blobs(Connection& connection, pb::Scene scene) {

@@ -303,6 +303,10 @@ pb::EditSceneResponse Connection::redo(pb::HistoryRequest request) {
   return channel_->write(&Stub::Redo, std::move(request));
 }
 
+pb::PickResponse Connection::pick(const pb::PickRequest& request) {
+  return channel_->call(&Stub::Pick, request);
+}
+
 Frame Connection::render(const pb::RenderRequest& request) {
   const auto call = channel_->start();
   const auto stream = call->stub().Render(&call->context, request);

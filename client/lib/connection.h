@@ -62,6 +62,7 @@ class Connection {
   pb::EditSceneResponse redo(pb::HistoryRequest request);
 
   Frame render(const pb::RenderRequest& request);
+  pb::PickResponse pick(const pb::PickRequest& request);
 
   // `Subscription` and `LiveView` keep these going. They must not outlive the connection.
   std::unique_ptr<WatchStream> watch(const pb::WatchSceneRequest& request);

@@ -4,6 +4,7 @@ from chiaro.assets import image_blob, mesh_blob, vertices_blob
 from chiaro.edits import Batch, EditResult, path
 from chiaro.errors import Error
 from chiaro.frame import Frame
+from chiaro.paint import Pick, Stroke
 from chiaro.scene import Scene
 from chiaro.server import Server, Status, connect
 from chiaro.view import View
@@ -13,9 +14,11 @@ __all__ = [
     "EditResult",
     "Error",
     "Frame",
+    "Pick",
     "Scene",
     "Server",
     "Status",
+    "Stroke",
     "View",
     "connect",
     "image_blob",

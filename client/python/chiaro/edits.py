@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from chiaro.paint import Stroke
 from chiaro.v1 import edit_pb2
 from chiaro.values import write_value
 
@@ -62,6 +63,18 @@ class Batch:
         write_value(self._add("key", path=path, time=time).value, value)
         return self
 
+    def paint(
+        self,
+        stroke: Stroke,
+        size: tuple[int, int] | None = None,
+        time: float | None = None,
+        overrides: Mapping[str, Any] | None = None,
+    ) -> Batch:
+        """Paints on the picture of this size and time. A view fills in its own."""
+        self.edits.append(edit_pb2.Edit(stroke=stroke.message()))
+        self.edits[-1].stroke.viewpoint.CopyFrom(viewpoint(size, time, overrides))
+        return self
+
     def replace(self, document: Mapping[str, Any]) -> Batch:
         """Replaces the whole scene with a dict that is shaped like a scene file."""
         self._add("replace")
@@ -80,3 +93,11 @@ class Batch:
         edit = getattr(self.edits[-1], kind)
         edit.SetInParent()
         return edit
+
+
+def viewpoint(
+    size: tuple[int, int] | None, time: float | None, overrides: Mapping[str, Any] | None
+) -> Any:
+    width, height = size or (0, 0)
+    sets = [edit.set for edit in Batch().set(overrides or {}).edits]
+    return edit_pb2.Viewpoint(width=width, height=height, time=time, overrides=sets)

@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from chiaro.channel import Channel
-from chiaro.edits import Batch, EditResult
+from chiaro.edits import Batch, EditResult, viewpoint
 from chiaro.errors import Error
 from chiaro.frame import Frame, frames_in, render_settings
+from chiaro.paint import Pick, Stroke
 from chiaro.v1 import service_pb2
 from chiaro.values import read_value
 from chiaro.view import View
@@ -67,6 +68,36 @@ class Scene:
 
     def key(self, path: str, value: Any, time: float) -> EditResult:
         return self.edit(Batch().key(path, value, time))
+
+    def paint(
+        self,
+        stroke: Stroke,
+        size: tuple[int, int] | None = None,
+        time: float = 0.0,
+        *,
+        overrides: Mapping[str, Any] | None = None,
+    ) -> EditResult:
+        """Paints on what `render` shows with the same arguments."""
+        return self.edit(Batch().paint(stroke, size, time, overrides))
+
+    def pick(
+        self,
+        point: tuple[float, float],
+        size: tuple[int, int] | None = None,
+        time: float = 0.0,
+        *,
+        overrides: Mapping[str, Any] | None = None,
+    ) -> Pick | None:
+        """The surface at a point of the picture, from (0, 0) at its top left to (1, 1)."""
+        request = service_pb2.PickRequest(
+            scene=self.name, x=point[0], y=point[1], viewpoint=viewpoint(size, time, overrides)
+        )
+        with self._channel.calling() as stub:
+            seen = stub.Pick(request)
+        if not seen.object:
+            return None
+        position, normal = tuple(seen.position), tuple(seen.normal)
+        return Pick(seen.object, seen.node, seen.slot, seen.style, position, normal)
 
     def get(self, path: str = "", time: float | None = None) -> Any:
         """The value or its default. With a `time`, tracks are applied first."""
