@@ -43,13 +43,14 @@ def test_a_keyed_light_pose_comes_back_exactly(scene, kind, scale):
         assert (red(scene) == picture).all()
 
 
-def test_the_pose_is_in_the_object_s_frame(scene):
+@pytest.mark.parametrize("node, turned", [("", "rotation"), ("mesh", "nodes.mesh.rotation")])
+def test_the_pose_is_in_the_frame_of_the_object_or_its_node(scene, node, turned):
     stage(scene, light=(-1, 0, 0.3))
-    paint(scene, follows="light")
+    paint(scene, follows="light", node=node)
     painted = lit(scene)
     scene.set({"lights.key.direction": [0, -1, 0.3]})
-    paint(scene, [(0.5, 0.8), (0.5, 0.2)], follows="light")
-    scene.set({"objects.thing.rotation": [0, 0, 90]})
+    paint(scene, [(0.5, 0.8), (0.5, 0.2)], follows="light", node=node)
+    scene.set({f"objects.thing.{turned}": [0, 0, 90]})
     assert_same_area(lit(scene), np.rot90(painted), 1)
 
 

@@ -1,5 +1,7 @@
 """Strokes are edits: they are stored, undone and carried about like any other."""
 
+import subprocess
+
 import numpy as np
 import pytest
 import yaml
@@ -85,6 +87,17 @@ def test_further_strokes_compile_no_shader(server, scene):
         paint(scene if number else stage(scene), points)
         red(scene, SMALL)
     assert server.status().counters["shaders_compiled"] == compiled
+
+
+def test_the_reference_compiler_accepts_painted_shaders(start_daemon, tmp_path):
+    scene = start_daemon(env={"CHIARO_DUMP_SHADERS": str(tmp_path)}).connect().scene("painted")
+    for kind in [CEL, {"primitive": {}}, {"lit_sphere": {"image": "builtin:gouache-sphere"}}]:
+        paint(stage(scene, layers=[kind | {"name": "cel"}]))
+        red(scene, SMALL)
+    files = sorted(tmp_path.glob("*.frag"))
+    assert sum("+ painted_offset(" in file.read_text() for file in files) == 3
+    result = subprocess.run(["glslangValidator", *files], capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
 
 
 @pytest.mark.parametrize("change, words", [
