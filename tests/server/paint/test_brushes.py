@@ -43,14 +43,14 @@ def test_a_plane_of_two_triangles(server, scene, mode):
 
 
 @MODES
-@pytest.mark.parametrize("file, orbit, points", [
-    ("meshes/nefertiti-lowres.obj", 0, [(0.42, 0.55), (0.5, 0.6), (0.58, 0.52)]),
-    ("gltf/Fox/glTF-Binary/Fox.glb", 70, [(0.3, 0.42), (0.45, 0.5), (0.62, 0.46)]),
+@pytest.mark.parametrize("file, orbit, light, points", [
+    ("meshes/nefertiti-lowres.obj", 0, (-1, 0.6, 0.1), [(0.42, 0.55), (0.5, 0.6), (0.58, 0.52)]),
+    ("gltf/Fox/glTF-Binary/Fox.glb", 70, (0.1, 1, 0.6), [(0.3, 0.42), (0.45, 0.5), (0.62, 0.46)]),
 ])
-def test_real_models(cli, assets, scene, mode, file, orbit, points):
+def test_real_models(cli, assets, scene, mode, file, orbit, light, points):
     cli("push", assets / file, "--scene", scene.name).ok()
     model = scene.get("objects[0].model")
-    stage(scene, model, light=(-1, 0.6, 0.1), camera={"orbit": [orbit, 0]})
+    stage(scene, model, light=light, camera={"orbit": [orbit, 0]})
     assert_boundary_stroke(scene, points, 30, mode)
 
 
