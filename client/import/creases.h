@@ -4,9 +4,10 @@
 #include <cstdint>
 #include <glm/vec3.hpp>
 #include <limits>
-#include <numeric>
 #include <span>
 #include <vector>
+
+#include "proto/base/disjoint_sets.h"
 
 namespace chiaro {
 
@@ -17,27 +18,6 @@ inline uint32_t next_corner(uint32_t corner) { return corner % 3 == 2 ? corner -
 inline uint32_t previous_corner(uint32_t corner) {
   return corner % 3 == 0 ? corner + 2 : corner - 1;
 }
-
-class DisjointSets {
- public:
-  explicit DisjointSets(size_t count) : parents_(count) {
-    std::iota(parents_.begin(), parents_.end(), 0);
-  }
-
-  // The lowest member of the set.
-  uint32_t find(uint32_t member) {
-    while (parents_[member] != member) member = parents_[member] = parents_[parents_[member]];
-    return member;
-  }
-  void join(uint32_t a, uint32_t b) {
-    a = find(a);
-    b = find(b);
-    parents_[std::max(a, b)] = std::min(a, b);
-  }
-
- private:
-  std::vector<uint32_t> parents_;
-};
 
 struct WeldedSurface {
   std::span<const float> positions;

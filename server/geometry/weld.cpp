@@ -1,6 +1,7 @@
 #include "server/geometry/weld.h"
 
 #include <bit>
+#include <numeric>
 
 namespace chiaro {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <array>
 #include <cstdint>
-#include <numeric>
 #include <vector>
 
+#include "proto/base/disjoint_sets.h"
 #include "server/geometry/box.h"
 
 namespace chiaro {
@@ -25,25 +25,6 @@ using Corners = std::array<glm::dvec3, 3>;
 inline Corners corners_of(const std::vector<glm::vec3>& values, const glm::uvec3& triangle) {
   return {values[triangle.x], values[triangle.y], values[triangle.z]};
 }
-
-class DisjointSets {
- public:
-  explicit DisjointSets(size_t count) : parent_(count) {
-    std::iota(parent_.begin(), parent_.end(), 0U);
-  }
-  uint32_t find(uint32_t item) {
-    while (parent_[item] != item) item = parent_[item] = parent_[parent_[item]];
-    return item;
-  }
-  void join(uint32_t a, uint32_t b) {
-    a = find(a);
-    b = find(b);
-    parent_[std::max(a, b)] = std::min(a, b);
-  }
-
- private:
-  std::vector<uint32_t> parent_;
-};
 
 Weld unwelded(size_t vertex_count);
 Weld weld_by_position(const std::vector<glm::vec3>& positions, const Box& bounds);

@@ -84,9 +84,8 @@ Coverages read_passes(const pb::RenderSettings& settings, Planner& planner) {
   return coverages;
 }
 
-void plan_passes(Planner& planner, const pb::RenderSettings& settings) {
+void plan_passes(Planner& planner, const pb::RenderSettings& settings, const Coverages& coverages) {
   FramePlan& plan = planner.plan;
-  const Coverages coverages = read_passes(settings, planner);
   const uint64_t channels =
       coverages.size() + uint64_t{3} * settings.signal_passes_size() + (plan.data.any() ? 6 : 0);
   if (channels > 256 || channels * plan.width * plan.height > max_pass_values) {
@@ -210,7 +209,7 @@ PreparedFrame prepare_frame(const pb::Scene& scene, const pb::RenderSettings& se
   const Stage stage(scene, settings.time(), 1.0 * plan->width / plan->height, vertices, library);
   Planner planner{stage, library, *plan};
   set_background(*plan, stage.scene);
-  read_passes(settings, planner);
+  const Coverages coverages = read_passes(settings, planner);
   number_materials(planner);
   warn_of_unknown_objects(planner);
   find_paint(planner);
@@ -219,7 +218,7 @@ PreparedFrame prepare_frame(const pb::Scene& scene, const pb::RenderSettings& se
   plan->outputs.push_back(
       plan_output(planner, settings.has_show() ? shown(settings.show()) : Shading()));
   plan->outputs[0].channels = {"R", "G", "B", "A"};
-  plan_passes(planner, settings);
+  plan_passes(planner, settings, coverages);
   plan->margin = margin_of(*plan, planner.px());
 
   constexpr size_t max_warnings = 20;
