@@ -42,6 +42,12 @@ FieldKind kind_of(Field field) {
 
 const pb::Param& param_of(Field field) { return field->options().GetExtension(pb::param); }
 
+const pb::Traits& traits_of(const pb::Layer& layer) {
+  const Field kind = field_of(layer, layer.kind_case());
+  return kind != nullptr ? kind->options().GetExtension(pb::traits)
+                         : pb::Traits::default_instance();
+}
+
 Field field_of(const Message& message, int number) {
   return message.GetDescriptor()->FindFieldByNumber(number);
 }

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "chiaro/v1/options.pb.h"
+#include "chiaro/v1/style.pb.h"
 
 namespace chiaro {
 
@@ -38,6 +39,8 @@ enum class FieldKind {
 
 FieldKind kind_of(Field field);
 const pb::Param& param_of(Field field);
+// Of the layer's kind; all defaults for a flat fill.
+const pb::Traits& traits_of(const pb::Layer& layer);
 Field field_of(const Message& message, int number);
 bool is_set(const Message& message, Field field);
 
