@@ -3,6 +3,8 @@ project(chiaro VERSION 0.1.0 LANGUAGES C CXX)
 
 option(CHIARO_TESTS "Build the unit tests" ON)
 option(CHIARO_WERROR "Treat warnings as errors" ON)
+option(CHIARO_UNITY "Compile each folder as one unit, which reads its headers once" ON)
+set(CHIARO_UNOPTIMIZED "" CACHE STRING "Targets to build with -O0, for quick edits")
 set(CHIARO_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 set(CMAKE_CXX_STANDARD 20)
@@ -37,12 +39,7 @@ foreach(module protobuf grpc++ yaml-cpp libcrypto spdlog sqlite3 epoxy spng libt
   pkg_check_modules(${module} REQUIRED IMPORTED_TARGET ${module})
 endforeach()
 
-# A static library of every source file in a folder.
-function(chiaro_library name folder)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-  add_library(${name} STATIC ${sources})
-  target_link_libraries(${name} PUBLIC ${ARGN})
-endfunction()
+include(deploy/cmake/targets.cmake)
 
 # Compiles text files into `target` as `std::span<const EmbeddedFile> function()`.
 function(chiaro_embed target function root)
@@ -64,6 +61,7 @@ foreach(library chiaro_base chiaro_messages chiaro_stubs chiaro_schema chiaro_cl
   set_target_properties(${library} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_compile_options(${library} PRIVATE -fno-semantic-interposition)
 endforeach()
+chiaro_check_layers()
 add_subdirectory(deploy)
 if(CHIARO_TESTS)
   add_subdirectory(tests)

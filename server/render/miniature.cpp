@@ -11,7 +11,7 @@
 namespace chiaro {
 namespace {
 
-constexpr Region whole{0, 0, 8, 8};
+constexpr Region tiny{0, 0, 8, 8};
 
 size_t mixed(size_t seed, size_t value) { return seed * 0x100000001b3U + value; }
 
@@ -58,7 +58,7 @@ Draw shrunk(Draw draw, size_t index, float depth) {
                 .id = glm::uvec4(index + 1)};
   draw.block.to_camera[3].z = -depth;
   draw.faces = Faces::both;
-  draw.region = whole;
+  draw.region = tiny;
   if (draw.base_map) shrink(draw.base_map->use);
   if (draw.normal_map) shrink(draw.normal_map->use);
   return draw;
@@ -69,7 +69,7 @@ ViewPlan shrunk(const ViewPlan& real) {
                 .stored = real.stored,
                 .features = real.features,
                 .groups = real.groups,
-                .region = whole,
+                .region = tiny,
                 .peels = real.peels};
   if (real.clip_plane) view.clip_plane = {0, 0, 0, 1};
   std::set<std::pair<size_t, bool>> seen;
@@ -81,7 +81,7 @@ ViewPlan shrunk(const ViewPlan& real) {
     view.table.push_back(real.table[i]);
   }
   for (Group& group : view.groups) {
-    group.region = whole;
+    group.region = tiny;
     for (TextureUse& use : group.textures) {
       if (auto* image = std::get_if<ImageUse>(&use)) shrink(*image);
       // Links of 0 lead nowhere.
@@ -94,7 +94,7 @@ ViewPlan shrunk(const ViewPlan& real) {
 }
 
 ShadowPlan shrunk(const ShadowPlan& real) {
-  ShadowPlan shadow{.size = whole.width, .lens = real.lens};
+  ShadowPlan shadow{.size = tiny.width, .lens = real.lens};
   shadow.layers.resize(real.layers.size());
   std::set<size_t> seen;
   for (const std::vector<Draw>& layer : real.layers) {
@@ -124,8 +124,8 @@ std::set<size_t> techniques_of(const FramePlan& plan, const JobOptions& options)
 }
 
 FramePlan miniature_of(const FramePlan& plan) {
-  FramePlan small{.width = whole.width, .height = whole.height};
-  if (plan.sight) small.sight = std::make_shared<Sight>(Sight{whole});
+  FramePlan small{.width = tiny.width, .height = tiny.height};
+  if (plan.sight) small.sight = std::make_shared<Sight>(Sight{tiny});
   for (const ShadowPlan& shadow : plan.shadows) small.shadows.push_back(shrunk(shadow));
   for (const OutputPlan& real : plan.outputs) {
     OutputPlan& output =

@@ -18,12 +18,11 @@
 #include "server/styles/builtin.h"
 
 namespace chiaro {
-namespace {
 
 template <typename Kind>
 using Shared = std::shared_ptr<const Kind>;
 
-struct Entry {
+struct CachedAsset {
   // A mesh is held as a model of one node, so that an object can name it directly.
   std::variant<Shared<Model>, Shared<SceneImage>, Shared<Vertices>, Shared<Mesh>, Shared<Offsets>>
       asset;
@@ -32,7 +31,9 @@ struct Entry {
   std::vector<std::string> needs;
 };
 
-Entry image_entry(const std::string& reference, Image pixels) {
+namespace {
+
+CachedAsset image_entry(const std::string& reference, Image pixels) {
   auto image = std::make_shared<SceneImage>(SceneImage{reference, std::move(pixels)});
   const std::vector<uint8_t>& bytes = image->image.pixels;
   for (size_t i = 3; i < bytes.size() && image->opaque; i += 4) image->opaque = bytes[i] == 255;
@@ -75,7 +76,7 @@ MeshLayout unpack_layout(const pb::Mesh& mesh) {
   return layout;
 }
 
-Entry mesh_entry(const std::string& reference, const pb::Mesh& source) {
+CachedAsset mesh_entry(const std::string& reference, const pb::Mesh& source) {
   const MeshSummary summary = check_mesh(source);
   MeshLayout layout = unpack_layout(source);
   layout.meridian_tangents = reference == "builtin:sphere";
@@ -95,8 +96,8 @@ Entry mesh_entry(const std::string& reference, const pb::Mesh& source) {
   return {.asset = model, .bytes = model->meshes[0]->bytes(), .mesh = summary};
 }
 
-Entry offsets_entry(Offsets offsets) {
-  Entry entry{.bytes = offsets.bytes()};
+CachedAsset offsets_entry(Offsets offsets) {
+  CachedAsset entry{.bytes = offsets.bytes()};
   if (is_digest(offsets.model)) entry.needs.push_back(offsets.model);
   entry.asset = std::make_shared<Offsets>(std::move(offsets));
   return entry;
@@ -119,16 +120,16 @@ struct AssetLibrary::State {
 
   mutable std::mutex mutex;
   // Most recently used first.
-  std::list<std::pair<std::string, Entry>> entries;
+  std::list<std::pair<std::string, CachedAsset>> entries;
   std::unordered_map<std::string, decltype(entries)::iterator> places;
   size_t held = 0;
 
   // `make` runs unlocked, so two threads may both make an entry; the first one is kept.
-  Entry cached(const std::string& key, const std::function<Entry()>& make) {
+  CachedAsset cached(const std::string& key, const std::function<CachedAsset()>& make) {
     std::unique_lock lock(mutex);
     if (!places.contains(key)) {
       lock.unlock();
-      Entry made = make();
+      CachedAsset made = make();
       lock.lock();
       if (!places.contains(key)) {
         held += made.bytes;
@@ -136,7 +137,7 @@ struct AssetLibrary::State {
       }
     }
     entries.splice(entries.begin(), entries, places[key]);
-    Entry entry = entries.front().second;
+    CachedAsset entry = entries.front().second;
     while (held > budget && entries.size() > 1) {
       held -= entries.back().second.bytes;
       places.erase(entries.back().first);
@@ -146,12 +147,12 @@ struct AssetLibrary::State {
   }
 
   // `as_part` keeps a chain of models that name each other from recursing.
-  Entry blob(const std::string& digest, bool as_part = false) {
+  CachedAsset blob(const std::string& digest, bool as_part = false) {
     if (!is_digest(digest)) reject("{} is not a digest", in_quotes(one_line(digest)));
     return cached(digest, [&] { return decode(digest, read(digest), as_part); });
   }
 
-  Entry decode(const std::string& digest, std::string_view bytes, bool as_part) {
+  CachedAsset decode(const std::string& digest, std::string_view bytes, bool as_part) {
     if (is_image_file(bytes)) return image_entry(digest, decode_image(bytes));
     check_parsed_size(*pb::Asset::descriptor(), bytes);
     pb::Asset asset;
@@ -169,12 +170,12 @@ struct AssetLibrary::State {
             .bytes = bytes.size()};
   }
 
-  Entry model_entry(const std::string& digest, pb::Model data) {
+  CachedAsset model_entry(const std::string& digest, pb::Model data) {
     auto model = std::make_shared<Model>();
-    Entry entry{.asset = model, .bytes = data.SpaceUsedLong()};
+    CachedAsset entry{.asset = model, .bytes = data.SpaceUsedLong()};
     std::vector<MeshSummary> summaries;
     for (const std::string& reference : data.meshes()) {
-      const Entry part = blob(reference, true);
+      const CachedAsset part = blob(reference, true);
       if (!part.mesh) reject("{} is not a mesh", reference);
       summaries.push_back(*part.mesh);
       model->meshes.push_back(std::get<Shared<Model>>(part.asset)->meshes[0]);
@@ -196,7 +197,7 @@ struct AssetLibrary::State {
   }
 
   template <typename Kind>
-  static Shared<Kind> as(const Entry& entry, std::string_view kind) {
+  static Shared<Kind> as(const CachedAsset& entry, std::string_view kind) {
     const auto* asset = std::get_if<Shared<Kind>>(&entry.asset);
     if (asset == nullptr) reject("the blob is not {}", kind);
     return *asset;
@@ -241,10 +242,10 @@ Shared<Vertices> AssetLibrary::vertices(const std::string& reference) {
 
 Shared<Mesh> AssetLibrary::derived_mesh(const std::string& key,
                                         const std::function<Shared<Mesh>()>& make) {
-  const Entry entry = state_->cached("derived " + digest_of(key), [&] {
+  const CachedAsset entry = state_->cached("derived " + digest_of(key), [&] {
     const Shared<Mesh> mesh = make();
     // Poses are cheap to redo and rarely come back, so they weigh more and leave sooner.
-    return Entry{.asset = mesh, .bytes = mesh->bytes() * 4};
+    return CachedAsset{.asset = mesh, .bytes = mesh->bytes() * 4};
   });
   return std::get<Shared<Mesh>>(entry.asset);
 }
