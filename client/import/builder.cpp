@@ -250,7 +250,7 @@ pb::ImportResult Builder::finish() && {
   pb::Asset asset;
   *asset.mutable_model() = std::move(model_);
   object().set_model(add_blob(asset.SerializeAsString()));
-  settle_scene(scene());
+  validate_scene(scene());
   for (const std::string& warning : warnings_) {
     result_.add_warnings(one_line(file_.string() + ": " + warning, limits::text_bytes));
   }

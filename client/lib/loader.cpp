@@ -82,7 +82,7 @@ ChosenStyle::ChosenStyle(const std::string& choice, Assets& assets) {
     const std::string name = path.filename();
     style_.set_name(one_line(name.substr(0, name.find('.', 1))));
     assets.resolve(style_, path.parent_path());
-    settle_style(style_);
+    validate_style(style_);
   });
   note_layer_names(&file.tree, style_);
 }
@@ -164,7 +164,7 @@ void LoadedScene::read_scene_file(Assets& assets) {
   // Tracks may act on built-in styles, so only the daemon can check them.
   google::protobuf::RepeatedPtrField<pb::Track> tracks;
   scene.mutable_tracks()->Swap(&tracks);
-  settle_scene(scene);
+  validate_scene(scene);
   scene.mutable_tracks()->Swap(&tracks);
   if (Datum* styles = mutable_child(tree, "styles")) {
     for (int i = 0; i < std::ssize(styles->children); ++i) {

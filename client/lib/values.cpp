@@ -23,7 +23,7 @@ void name_entry(Message& entry, const Route::Step& step) {
   if (key != nullptr && !step.key.empty()) entry.GetReflection()->SetString(&entry, key, step.key);
 }
 
-// Puts the value in an otherwise empty scene and takes it out again. On the way the schema settles
+// Puts the value in an otherwise empty scene and takes it out again. On the way the schema decides
 // what untyped YAML leaves open, such as whether 007 is a name, and shows which texts are files.
 Datum through_schema(const Route& route, const Datum& value, NamedLists form, Assets* assets) {
   if (route.component != whole) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -11,6 +12,15 @@ struct Image {
   uint32_t width = 0;
   uint32_t height = 0;
   std::vector<uint8_t> pixels;
+};
+
+// A decoded image that a scene refers to.
+struct ImageAsset {
+  // "sha256:HEX" or "builtin:NAME".
+  std::string reference;
+  Image image;
+  // Every pixel's alpha is 255.
+  bool opaque = true;
 };
 
 // Whether the bytes start like a PNG or JPEG file.

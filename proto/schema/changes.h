@@ -6,7 +6,8 @@
 
 namespace chiaro {
 
-// As fine-grained as it can be, so that two users' edits conflict only if they share a value.
+// The changes are as fine-grained as they can be, so that two users' edits conflict only if they
+// share a value.
 pb::ChangeList changes_between(const pb::Scene& before, const pb::Scene& after);
 
 // Throws `Code::conflict`, with the path, where the scene does not hold what a change starts from.

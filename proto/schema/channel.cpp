@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <glm/gtc/quaternion.hpp>
+#include "proto/base/ease.h"
 
 namespace chiaro {
 
@@ -37,7 +38,7 @@ std::vector<double> sample_channel(const v1::Model::Channel& channel, double tim
   const std::vector<double> out = read(key, 1);
   const std::vector<double> in = read(next, -1);
   for (int i = 0; i < width; ++i) {
-    value[i] = std::lerp(value[i], end[i], is_cubic ? t * t * (3 - 2 * t) : t);
+    value[i] = std::lerp(value[i], end[i], is_cubic ? ease(t) : t);
     if (is_cubic) value[i] += duration * t * (1 - t) * ((1 - t) * out[i] - t * in[i]);
   }
   return value;

@@ -16,11 +16,11 @@ void check_fields(const Message& message, const Message* checked = nullptr);
 void check_value(const Message& parent, Field field, int component, const pb::Value& value);
 
 // Checks a style and gives it its stored form: named layers, and drivers' targets spelled one way.
-void settle_style(pb::Style& style);
+void validate_style(pb::Style& style);
 
-// The same for a scene and its tracks. `before` is the settled scene that it was edited from.
+// The same for a scene and its tracks. `before` is the validated scene that it was edited from.
 // Whether styles and blobs exist is for the daemon to say.
-void settle_scene(pb::Scene& scene, const pb::Scene* before = nullptr);
+void validate_scene(pb::Scene& scene, const pb::Scene* before = nullptr);
 
 void name_layers(pb::Style& style);
 void check_version(double version);

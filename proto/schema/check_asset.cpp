@@ -99,7 +99,7 @@ void check_node(const pb::Model& model, int index, std::span<const MeshSummary> 
   if (!node.has_mesh()) return;
   check_index(node.mesh(), model.meshes_size(), "mesh");
   const MeshSummary& mesh = meshes[node.mesh()];
-  if (node.materials_size() != mesh.sections) reject("each section needs one material");
+  if (node.materials_size() != mesh.submeshes) reject("each section needs one material");
   for (const uint32_t material : node.materials()) {
     check_index(material, model.materials_size(), "material");
   }
@@ -164,7 +164,7 @@ MeshSummary check_mesh(const pb::Mesh& mesh) {
   size_t covered = mesh.sections().empty() ? triangles : 0;
   for (const auto& section : mesh.sections()) covered += section.triangle_count();
   if (covered != triangles) reject("the sections hold {} of {} triangles", covered, triangles);
-  return {.sections = std::max(mesh.sections_size(), 1),
+  return {.submeshes = std::max(mesh.sections_size(), 1),
           .morph_targets = mesh.morph_targets_size(),
           .joints = check_skinning(mesh, vertices)};
 }

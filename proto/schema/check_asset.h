@@ -15,7 +15,7 @@ inline constexpr size_t max_influences = 16;
 
 // What a model needs to know of one of its meshes.
 struct MeshSummary {
-  int sections = 0;
+  int submeshes = 0;
   int morph_targets = 0;
   // One more than the highest joint that has weight.
   uint32_t joints = 0;

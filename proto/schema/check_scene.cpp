@@ -46,7 +46,7 @@ void check_handle(const google::protobuf::RepeatedField<double>& handle, int siz
 }
 
 // A key is read before its target is known, so "30" may still be text, or the name 2 a number.
-void settle_key_value(const Message& parent, const Route& route, pb::Value& value) {
+void validate_key_value(const Message& parent, const Route& route, pb::Value& value) {
   const FieldKind kind = kind_of(route.field());
   if (value.has_text() != (kind == FieldKind::text || kind == FieldKind::choice) &&
       !value.has_color()) {
@@ -60,7 +60,7 @@ void settle_key_value(const Message& parent, const Route& route, pb::Value& valu
   }
 }
 
-void settle_keys(const pb::Scene& scene, pb::Track& track, const Route& route) {
+void validate_keys(const pb::Scene& scene, pb::Track& track, const Route& route) {
   const Message& parent = parent_of(scene, route);
   const bool is_rotation = param_of(route.field()).rotation() && route.component == whole;
   for (int i = 0; i < track.keys_size(); ++i) {
@@ -70,7 +70,7 @@ void settle_keys(const pb::Scene& scene, pb::Track& track, const Route& route) {
         reject("keys must be in order of time, but {} follows {}", key.time(),
                track.keys(i - 1).time());
       }
-      at_path("value", [&] { settle_key_value(parent, route, *key.mutable_value()); });
+      at_path("value", [&] { validate_key_value(parent, route, *key.mutable_value()); });
       const int components = key.value().has_color() ? 4 : key.value().numbers_size();
       const int size = 1 + (is_rotation ? 1 : components);
       at_path("in_handle", [&] { check_handle(key.in_handle(), size, -1); });
@@ -109,7 +109,7 @@ void check_rival(const Route& route, std::unordered_map<std::string, std::string
   rivals[rival] = route.text();
 }
 
-void settle_tracks(pb::Scene& scene, const pb::Scene& before) {
+void validate_tracks(pb::Scene& scene, const pb::Scene& before) {
   KeyIndex index;
   std::unordered_set<std::string> targets;
   std::unordered_map<std::string, std::string> rivals;
@@ -120,7 +120,7 @@ void settle_tracks(pb::Scene& scene, const pb::Scene& before) {
           at_path("target", [&] { return track_route(scene, track.target(), &index); });
       // What fits a component or a driver's end depends on the values around it.
       if (route.component != whole || !is_unchanged(scene.tracks(), before.tracks(), i)) {
-        settle_keys(scene, track, route);
+        validate_keys(scene, track, route);
       }
       if (route.field()->containing_type() == pb::Role::descriptor()) {
         for (const pb::Track::Key& key : track.keys())
@@ -171,7 +171,7 @@ Route track_route(const pb::Scene& scene, const std::string& target, KeyIndex* i
   return route;
 }
 
-void settle_scene(pb::Scene& scene, const pb::Scene* before) {
+void validate_scene(pb::Scene& scene, const pb::Scene* before) {
   const pb::Scene& old = before != nullptr ? *before : pb::Scene::default_instance();
   check_version(scene.version());
   scene.set_version(format_version);
@@ -189,9 +189,9 @@ void settle_scene(pb::Scene& scene, const pb::Scene* before) {
   for (int i = 0; i < scene.styles_size(); ++i) {
     if (is_unchanged(scene.styles(), old.styles(), i)) continue;
     pb::Style& style = *scene.mutable_styles(i);
-    at_path("styles." + path_name(style.name()), [&] { settle_style(style); });
+    at_path("styles." + path_name(style.name()), [&] { validate_style(style); });
   }
-  settle_tracks(scene, old);
+  validate_tracks(scene, old);
 }
 
 }  // namespace chiaro

@@ -39,7 +39,7 @@ void check_kind(const pb::Layer& layer) {
   }
 }
 
-void settle_driver(const pb::Layer& layer, pb::Driver& driver) {
+void validate_driver(const pb::Layer& layer, pb::Driver& driver) {
   const Route route = at_path("target", [&] { return driver_route(layer, driver.target()); });
   driver.set_target(route.text());
   const Message& parent = parent_of(layer, route);
@@ -99,7 +99,7 @@ void name_layers(pb::Style& style) {
   }
 }
 
-void settle_style(pb::Style& style) {
+void validate_style(pb::Style& style) {
   check_fields(style);
   for (int i = 0; i < style.layers_size(); ++i) {
     pb::Layer& layer = *style.mutable_layers(i);
@@ -108,7 +108,7 @@ void settle_style(pb::Style& style) {
         check_kind(layer);
         for (int j = 0; j < layer.drivers_size(); ++j) {
           at_path(fmt::format("drivers[{}]", j),
-                  [&] { settle_driver(layer, *layer.mutable_drivers(j)); });
+                  [&] { validate_driver(layer, *layer.mutable_drivers(j)); });
         }
       });
     });

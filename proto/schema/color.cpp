@@ -43,14 +43,6 @@ std::optional<pb::Color> parse_function(std::string arguments) {
 
 }  // namespace
 
-double srgb_to_linear(double value) {
-  return value <= 0.04045 ? value / 12.92 : std::pow((value + 0.055) / 1.055, 2.4);
-}
-
-double linear_to_srgb(double value) {
-  return value <= 0.0031308 ? value * 12.92 : 1.055 * std::pow(value, 1 / 2.4) - 0.055;
-}
-
 std::optional<pb::Color> parse_color(std::string_view text) {
   const std::string word = lower_case(trimmed(text));
   if (word.starts_with('#')) return parse_hex(word.substr(1));

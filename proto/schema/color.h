@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "chiaro/v1/values.pb.h"
+#include "proto/base/srgb.h"
 
 namespace chiaro {
 
@@ -13,9 +14,6 @@ namespace pb = v1;
 
 enum class ColorSpace { srgb, linear };
 using Rgba = std::array<double, 4>;
-
-double srgb_to_linear(double value);
-double linear_to_srgb(double value);
 
 // "#rgb", "#rgba", "#rrggbb", "#rrggbbaa", "color(srgb r g b / a)" or "color(srgb-linear r g b /
 // a)".

@@ -19,7 +19,7 @@ struct Datum {
   std::vector<Datum> children;
   // Its key, in a map.
   std::string key;
-  // From 1; 0 outside a file.
+  // Its line in the file, from 1; 0 outside a file.
   int line = 0;
 
   static Datum of_text(std::string text);

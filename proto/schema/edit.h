@@ -8,9 +8,9 @@
 
 namespace chiaro {
 
-// Applies one edit, leaving the scene to be settled. A scene is in no fit state after an error, so
-// work on a copy. Adds to `warnings` what the user may not expect. The edits of a long batch
-// share one `KeyIndex(scene)`, which this keeps true.
+// Applies one edit, and does not validate the result. An error may leave the scene half changed, so
+// work on a copy. Adds to `warnings` what the user may not expect. The edits of a long batch share
+// one `KeyIndex(scene)`, which this keeps up to date.
 void apply_edit(pb::Scene& scene, const pb::Edit& edit, std::vector<std::string>& warnings,
                 KeyIndex* shared = nullptr);
 

@@ -39,7 +39,7 @@ enum class FieldKind {
 
 FieldKind kind_of(Field field);
 const pb::Param& param_of(Field field);
-// Of the layer's kind; all defaults for a flat fill.
+// The traits of the layer's kind; all defaults for a flat fill.
 const pb::Traits& traits_of(const pb::Layer& layer);
 Field field_of(const Message& message, int number);
 bool is_set(const Message& message, Field field);

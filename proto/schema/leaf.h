@@ -8,10 +8,10 @@
 
 namespace chiaro {
 
-// Stands for the whole of a vector, colour or pair where a component's index could stand.
+// In place of a component's index: the whole vector, colour or pair.
 inline constexpr int whole = -1;
 
-// Whether one `Value` can hold it.
+// Whether one `Value` can hold the field or its component.
 bool is_leaf(Field field, int component);
 
 // The value or its default. Empty if there is neither.
@@ -26,7 +26,7 @@ Rgba color_value(const Message& parent, int field_number, ColorSpace space);
 
 pb::Value value_of(const std::vector<double>& numbers);
 
-// Clears the field that the schema says cannot stand beside this one.
+// Clears the field that this one excludes (`Param.excludes`).
 void clear_excluded(Message& parent, Field field);
 
 }  // namespace chiaro

@@ -9,15 +9,6 @@ namespace {
 
 using Roles = google::protobuf::RepeatedPtrField<pb::Role>;
 
-// Earlier edits of the batch may have left a target in any spelling, or pointing nowhere.
-std::optional<Path> settled_path(const Message& root, const std::string& target, KeyIndex& index) {
-  try {
-    return find_existing(root, parse_path(target), &index).path;
-  } catch (const Error&) {
-    return {};
-  }
-}
-
 // The layer that `path` lies strictly inside; only its drivers can point there.
 pb::Layer* layer_around(pb::Scene& scene, const Path& path) {
   if (path.size() <= 4 || path[0].name != "styles" || path[2].name != "layers") return nullptr;
@@ -31,10 +22,11 @@ void rewrite_targets(pb::Scene& scene, const Path& prefix,
                      const std::function<void(Path&, size_t)>& change) {
   KeyIndex index;
   const auto rewrite = [&](const Message& root, auto& holder, const Path& local) {
-    auto target = settled_path(root, holder.target(), index);
-    if (!target || !starts_with(*target, local)) return;
-    change(*target, local.size());
-    holder.set_target(format_path(*target));
+    // Earlier edits of the batch may have left a target in any spelling, or pointing nowhere.
+    auto target = try_find_existing(root, holder.target(), &index);
+    if (!target || !starts_with(target->path, local)) return;
+    change(target->path, local.size());
+    holder.set_target(format_path(target->path));
   };
   for (pb::Track& track : *scene.mutable_tracks()) rewrite(scene, track, prefix);
   if (pb::Layer* layer = layer_around(scene, prefix)) {
@@ -135,9 +127,9 @@ void drop_drivers(pb::Scene& scene, const Path& path, std::vector<std::string>& 
   drivers.push_back({.name = "drivers"});
   KeyIndex index;
   for (int i = layer->drivers_size() - 1; i >= 0; --i) {
-    const auto target = settled_path(*layer, layer->drivers(i).target(), index);
-    if (!target || !starts_with(*target, Path(path.begin() + 4, path.end()))) continue;
-    warnings.push_back(fmt::format("the driver on {} went with it", format_path(*target)));
+    const auto target = try_find_existing(*layer, layer->drivers(i).target(), &index);
+    if (!target || !starts_with(target->path, Path(path.begin() + 4, path.end()))) continue;
+    warnings.push_back(fmt::format("the driver on {} went with it", format_path(target->path)));
     Path driver = drivers;
     driver.push_back({.index = i});
     drop_references(scene, driver, warnings);
@@ -205,8 +197,8 @@ void drop_references(pb::Scene& scene, const Path& path, std::vector<std::string
   if (path[0].name == "tracks") return;
   KeyIndex index;
   erase_entries(*scene.mutable_tracks(), [&](const pb::Track& track) {
-    const auto target = settled_path(scene, track.target(), index);
-    if (!target || !starts_with(*target, path)) return false;
+    const auto target = try_find_existing(scene, track.target(), &index);
+    if (!target || !starts_with(target->path, path)) return false;
     warnings.push_back(fmt::format("the track on {} went with it", track.target()));
     return true;
   });

@@ -1,4 +1,5 @@
-// Keeps what points into a scene on target. Call these before the change that they describe.
+// Keeps tracks, drivers, roles and paint on their targets through renames, moves and removals. Call
+// these before the change that they describe.
 #pragma once
 
 #include <functional>
@@ -16,7 +17,7 @@ void follow_reorder(pb::Scene& scene, const Path& list, const std::function<int(
 // Removes the tracks, drivers and roles that point at or under `path`.
 void drop_references(pb::Scene& scene, const Path& path, std::vector<std::string>& warnings);
 
-// The value that a view's passing vertices stand in for.
+// "objects.NAME.vertices", which is also the path of a view's vertex override.
 std::string vertices_path(const std::string& object);
 
 using AssetVisitor = std::function<void(std::string& reference, pb::Param::Asset kind)>;

@@ -7,13 +7,13 @@
 
 namespace chiaro {
 
-// Toward the key of a scene where nothing plays it, in the camera's space.
+// Toward the default key light, which a scene without one gets. In camera space.
 inline constexpr std::array default_key_direction{-0.5, 0.6, 0.62};
 
-// By the object's roles, the scene's, or the light's own name.
+// Looks in the object's roles, then in the scene's, then for a light with the role's name.
 int light_cast_in(const v1::Scene& scene, const v1::Object& object, const std::string& role);
 
-// The one cast as `key`, or else the first that has no other part to play.
+// The light in the role `key`, or else the first light that has no other role.
 int key_light(const v1::Scene& scene, const v1::Object& object);
 
 }  // namespace chiaro

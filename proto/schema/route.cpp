@@ -127,7 +127,8 @@ class Walker {
     if (!may_be_new && missing_ != Missing::ignore) report_missing(*at_, list, segment);
     step.key = segment.name;
     route_.exists = false;
-    route_.path.push_back(segment);
+    const bool is_index = key_field(list->message_type()) == nullptr && number_in(segment) >= 0;
+    route_.path.push_back(is_index ? PathSegment{.index = number_in(segment)} : segment);
     at_ = &empty_message(list);
   }
 
@@ -159,6 +160,15 @@ Route find_route(const Message& root, const Path& path, KeyIndex* index) {
 
 Route find_existing(const Message& root, const Path& path, KeyIndex* index) {
   return Walker(root, Missing::refuse, index).walk(path);
+}
+
+std::optional<Route> try_find_existing(const Message& root, std::string_view path,
+                                       KeyIndex* index) {
+  try {
+    return find_existing(root, parse_path(path), index);
+  } catch (const Error&) {
+    return std::nullopt;
+  }
 }
 
 Route schema_route(const Message& root, const Path& path) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <unordered_map>
 
 #include "proto/schema/leaf.h"
@@ -9,20 +10,20 @@
 
 namespace chiaro {
 
-// Where a path leads. It holds while no list on the way changes.
+// A path resolved to fields and list indices. It is valid until a list on the way changes.
 struct Route {
   struct Step {
     Field field = nullptr;
     // The path goes on to one of the list's entries.
     bool enters_list = false;
-    // Of that entry; -1 if no entry has `key` yet.
+    // Index of that entry; -1 if no entry has `key` yet.
     int index = -1;
     std::string key;
   };
 
   std::vector<Step> steps;
   int component = whole;
-  // The one spelling of the path: keys for entries that have them, and indices for the rest.
+  // The canonical path: keys for entries that have them, and indices for the rest.
   Path path;
   // Every list entry on the way is there.
   bool exists = true;
@@ -40,7 +41,7 @@ class KeyIndex {
   explicit KeyIndex(const Message& only) : only_(&only) {}
 
   int find(const Message& parent, Field list, const std::string& key);
-  // For when a list has changed in any other way.
+  // Call it after any change to a list other than appending.
   void forget() { lists_.clear(); }
 
  private:
@@ -60,7 +61,12 @@ Route find_route(const Message& root, const Path& path, KeyIndex* index = nullpt
 // The same, but any missing entry is an error.
 Route find_existing(const Message& root, const Path& path, KeyIndex* index = nullptr);
 
-// From the schema alone: the fields are right, and the entries are not looked up.
+// Parses the path and follows it. Empty, in place of any error, if it leads to nothing that exists.
+std::optional<Route> try_find_existing(const Message& root, std::string_view path,
+                                       KeyIndex* index = nullptr);
+
+// Like `find_route`, but no missing entry is an error. With an empty `root` it checks a path
+// against the schema alone.
 Route schema_route(const Message& root, const Path& path);
 
 // The message that has the route's last field; an empty one where nothing is stored.
@@ -69,7 +75,7 @@ const Message& parent_of(const Message& root, const Route& route);
 // The same, creating what is missing on the way.
 Message& make_parent(Message& root, const Route& route);
 
-// The path of the field that cannot stand beside the route's; empty if there is none.
+// The path of the field that the route's field excludes (`Param.excludes`); empty if there is none.
 std::string rival_of(const Route& route);
 
 // "name", or "[3]" for an entry without a key.

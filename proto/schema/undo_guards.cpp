@@ -10,18 +10,11 @@
 namespace chiaro {
 namespace {
 
-// A guard on this ends each batch that shifts entries, since a gesture joins many in one step.
+// A gesture joins many batches in one undo step. A guard on this path marks the end of each batch
+// that shifts list entries, so that they can be reversed one at a time.
 constexpr const char* batch_end = "version";
 
-std::optional<Route> route_to(const pb::Scene& scene, const Path& path, KeyIndex& keys) {
-  try {
-    return find_existing(scene, path, &keys);
-  } catch (const Error&) {
-    return std::nullopt;
-  }
-}
-
-// The lists of entries without names in which some came or went, each with the first such place.
+// The lists of unnamed entries in which some were inserted or removed, each with the lowest index.
 std::map<std::string, uint32_t> shifted_lists(const pb::ChangeList& changes) {
   std::map<std::string, uint32_t> lists;
   for (const pb::Change& change : changes.changes()) {
@@ -33,7 +26,7 @@ std::map<std::string, uint32_t> shifted_lists(const pb::ChangeList& changes) {
   return lists;
 }
 
-// The paths of the `target` of each track and driver that points at or past such a place.
+// The paths of the `target` of each track and driver that points at an entry that has shifted.
 std::vector<std::string> targets_in_reach(const pb::Scene& scene, const pb::ChangeList& changes) {
   const auto lists = shifted_lists(changes);
   std::vector<std::string> found;
@@ -96,7 +89,7 @@ pb::ChangeList with_guards(pb::ChangeList changes, const pb::Scene& after) {
   std::vector<std::string> paths = targets_in_reach(after, changes);
   KeyIndex keys;
   for (const std::string& entry : entered_entries(changes)) {
-    const auto route = route_to(after, parse_path(entry), keys);
+    const auto route = try_find_existing(after, entry, &keys);
     for (const std::string name : {"time", "at", "target", "style", "layer", "follows", "node"}) {
       if (route && route->field()->message_type()->FindFieldByName(name) != nullptr) {
         paths.push_back(fmt::format("{}.{}", entry, name));
@@ -105,7 +98,7 @@ pb::ChangeList with_guards(pb::ChangeList changes, const pb::Scene& after) {
   }
   if (!shifted_lists(changes).empty()) paths.emplace_back(batch_end);
   for (const std::string& path : paths) {
-    const auto route = route_to(after, parse_path(path), keys);
+    const auto route = try_find_existing(after, path, &keys);
     if (!route) continue;
     pb::Change& guard = *changes.add_changes();
     guard.set_path(path);

@@ -1,6 +1,6 @@
 // Keys, controls, drivers and paint go by index, so after someone else's insertion or removal an
-// undo step could land on another entry. Guards are changes that change nothing, but must still
-// fit.
+// undo step could land on another entry. A guard is a change from a value to itself: it
+// alters nothing, but conflicts if the scene holds another value there.
 #pragma once
 
 #include "chiaro/v1/edit.pb.h"

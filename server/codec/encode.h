@@ -7,7 +7,7 @@
 
 #include "server/codec/picture.h"
 
-namespace chiaro {
+namespace chiaro::codec {
 
 using Bytes = std::vector<uint8_t>;
 
@@ -39,4 +39,4 @@ Bytes encode_exr(const Picture& picture);
 // Each channel in turn, as little-endian float32.
 Bytes encode_planes(const Picture& picture);
 
-}  // namespace chiaro
+}  // namespace chiaro::codec

@@ -12,7 +12,7 @@
 #include "proto/base/error.h"
 #include "server/codec/encode.h"
 
-namespace chiaro {
+namespace chiaro::codec {
 namespace {
 
 class MemoryStream : public Imf::OStream {
@@ -87,4 +87,4 @@ Bytes encode_exr(const Picture& picture) {
   return bytes;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::codec

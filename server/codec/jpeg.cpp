@@ -2,7 +2,7 @@
 #include "proto/image/turbo_jpeg.h"
 #include "server/codec/encode.h"
 
-namespace chiaro {
+namespace chiaro::codec {
 namespace {
 
 Bytes all_pixels(const Picture& picture) {
@@ -46,4 +46,4 @@ Preview encode_preview(const Picture& picture) {
   return preview;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::codec

@@ -8,7 +8,7 @@
 #include "proto/base/error.h"
 #include "server/codec/encode.h"
 
-namespace chiaro {
+namespace chiaro::codec {
 namespace {
 
 // `compress` writes to a buffer of `bound` bytes and returns how many it used, or 0. The buffer is
@@ -90,4 +90,4 @@ Bytes encode_planes(const Picture& picture) {
   return bytes;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::codec

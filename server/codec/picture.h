@@ -6,18 +6,9 @@
 #include <string>
 #include <vector>
 
-namespace chiaro {
+#include "proto/image/region.h"
 
-// In pixels from the top left.
-struct Region {
-  int x = 0;
-  int y = 0;
-  int width = 0;
-  int height = 0;
-
-  bool empty() const { return width <= 0 || height <= 0; }
-  bool operator==(const Region&) const = default;
-};
+namespace chiaro::codec {
 
 enum class PixelFormat { srgb8, linear_float };
 
@@ -45,4 +36,4 @@ struct Picture {
   std::map<std::string, std::string> attributes;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::codec

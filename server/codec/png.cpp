@@ -5,9 +5,10 @@
 #include <cmath>
 #include <string_view>
 
+#include "proto/base/srgb.h"
 #include "server/codec/encode.h"
 
-namespace chiaro {
+namespace chiaro::codec {
 namespace {
 
 void append_number(Bytes& bytes, uint32_t number) {
@@ -66,10 +67,6 @@ Bytes write_png(const Picture& picture, uint8_t bit_depth, ReadRow&& read_row) {
 // NaN gives 0.
 float saturated(float value) { return value > 0 ? std::min(value, 1.0F) : 0; }
 
-float srgb_of(float linear) {
-  return linear <= 0.0031308F ? 12.92F * linear : 1.055F * std::pow(linear, 1 / 2.4F) - 0.055F;
-}
-
 }  // namespace
 
 Bytes encode_png(const Picture& picture) {
@@ -87,11 +84,12 @@ Bytes encode_png16(const Picture& picture) {
     for (size_t i = y * width; i < (y + 1) * width; ++i) {
       const float alpha = saturated(picture.channels[3].values[i]);
       for (size_t c = 0; c < 3; ++c) {
-        put(alpha > 0 ? srgb_of(saturated(picture.channels[c].values[i] / alpha)) : 0);
+        put(alpha > 0 ? linear_to_srgb<float>(saturated(picture.channels[c].values[i] / alpha))
+                      : 0);
       }
       put(alpha);
     }
   });
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::codec

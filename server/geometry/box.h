@@ -1,12 +1,15 @@
+// Bounding boxes, and the vector helpers that GLM lacks.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <glm/common.hpp>
 #include <glm/geometric.hpp>
+#include <glm/mat3x3.hpp>
 #include <glm/mat4x4.hpp>
+#include <glm/matrix.hpp>
 
-namespace chiaro {
+namespace chiaro::geometry {
 
 // The unit vector, or `fallback` for one that has no direction.
 template <typename Vector>
@@ -23,6 +26,23 @@ inline glm::dvec3 perpendicular(const glm::dvec3& vector) {
 
 inline glm::dvec3 transform_point(const glm::dmat4& matrix, const glm::dvec3& point) {
   return matrix * glm::dvec4(point, 1);
+}
+
+// Takes normals through a matrix, up to their length. Unlike the inverse transpose it also exists
+// when the matrix flattens an axis.
+inline glm::dmat3 normal_matrix(const glm::dmat3& matrix) {
+  const glm::dmat3 cofactors(glm::cross(matrix[1], matrix[2]), glm::cross(matrix[2], matrix[0]),
+                             glm::cross(matrix[0], matrix[1]));
+  const double size =
+      std::max({glm::length(cofactors[0]), glm::length(cofactors[1]), glm::length(cofactors[2])});
+  if (size == 0) return glm::dmat3(1);
+  return cofactors * ((glm::determinant(matrix) < 0 ? -1 : 1) / size);
+}
+
+// From a list of three numbers, such as a repeated field; `fallback` for any other length.
+template <typename Numbers>
+glm::dvec3 to_vec3(const Numbers& numbers, const glm::dvec3& fallback = glm::dvec3(0)) {
+  return numbers.size() == 3 ? glm::dvec3(numbers[0], numbers[1], numbers[2]) : fallback;
 }
 
 // Axis-aligned bounds.
@@ -54,4 +74,4 @@ struct Box {
   }
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::geometry

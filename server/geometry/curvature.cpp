@@ -4,7 +4,7 @@
 
 #include "server/geometry/normals.h"
 
-namespace chiaro {
+namespace chiaro::geometry {
 namespace {
 
 // A second fundamental form as a symmetric tensor in space, so that vertices need no frame.
@@ -139,4 +139,4 @@ double curvature_percentile(const std::vector<glm::vec2>& curvatures, double sha
   return *place;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::geometry

@@ -3,7 +3,7 @@
 
 #include "server/geometry/mesh.h"
 
-namespace chiaro {
+namespace chiaro::geometry {
 
 // For each vertex, the larger first, per unit of the mesh's coordinates. Convex is positive.
 std::vector<glm::vec2> principal_curvatures(const Mesh& mesh);
@@ -11,4 +11,4 @@ std::vector<glm::vec2> principal_curvatures(const Mesh& mesh);
 // Of the sizes of both curvatures at all vertices.
 double curvature_percentile(const std::vector<glm::vec2>& curvatures, double share);
 
-}  // namespace chiaro
+}  // namespace chiaro::geometry

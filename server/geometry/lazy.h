@@ -3,7 +3,7 @@
 #include <mutex>
 #include <optional>
 
-namespace chiaro {
+namespace chiaro::geometry {
 
 // A value that the first thread to ask works out, while any others wait.
 template <typename Value>
@@ -21,4 +21,4 @@ class Lazy {
   mutable std::optional<Value> value_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::geometry

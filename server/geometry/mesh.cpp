@@ -6,7 +6,7 @@
 #include "server/geometry/normals.h"
 #include "server/geometry/smoothing.h"
 
-namespace chiaro {
+namespace chiaro::geometry {
 
 Mesh::Mesh(MeshLayout layout, Vertices vertices, std::vector<glm::vec4> tangents)
     : layout_(std::move(layout)),
@@ -33,17 +33,17 @@ void Mesh::finish() {
   static std::atomic<uint64_t> last_id = 0;
   id_ = ++last_id;
   repair_normals(vertices_.normals, positions(), layout().triangles);
-  for (const MeshLayout::Section& section : layout().sections) {
+  for (const MeshLayout::Submesh& submesh : layout().submeshes) {
     glm::vec3 low(HUGE_VALF);
     glm::vec3 high(-HUGE_VALF);
-    for (uint32_t i = 0; i < section.triangle_count; ++i) {
-      const glm::uvec3& triangle = layout().triangles[section.first_triangle + i];
+    for (uint32_t i = 0; i < submesh.triangle_count; ++i) {
+      const glm::uvec3& triangle = layout().triangles[submesh.first_triangle + i];
       for (int corner = 0; corner < 3; ++corner) {
         low = glm::min(low, positions()[triangle[corner]]);
         high = glm::max(high, positions()[triangle[corner]]);
       }
     }
-    bounds_.add(section_bounds_.emplace_back(Box{low, high}));
+    bounds_.add(submesh_bounds_.emplace_back(Box{low, high}));
   }
 }
 
@@ -85,23 +85,23 @@ const std::vector<SmoothedNormals>& Mesh::smoothed_normals() const {
   return smoothed_normals_.get([&] { return smooth_at_scales(*this); });
 }
 
-const std::vector<SectionPlane>& Mesh::planes() const {
+const std::vector<SubmeshPlane>& Mesh::planes() const {
   return planes_.get([&] {
-    std::vector<SectionPlane> planes;
-    for (const MeshLayout::Section& section : layout().sections) {
+    std::vector<SubmeshPlane> planes;
+    for (const MeshLayout::Submesh& submesh : layout().submeshes) {
       glm::dvec3 normal(0);
       glm::dvec3 moment(0);
       double area = 0;
-      for (uint32_t i = 0; i < section.triangle_count; ++i) {
-        const Corners p = corners_of(positions(), layout().triangles[section.first_triangle + i]);
+      for (uint32_t i = 0; i < submesh.triangle_count; ++i) {
+        const Corners p = corners_of(positions(), layout().triangles[submesh.first_triangle + i]);
         const glm::dvec3 face = glm::cross(p[1] - p[0], p[2] - p[0]);
         normal += face;
         area += glm::length(face);
         moment += glm::length(face) * (p[0] + p[1] + p[2]) / 3.0;
       }
-      planes.push_back(area > 0 ? SectionPlane{moment / area, unit_or(normal, {0, 0, 1}),
+      planes.push_back(area > 0 ? SubmeshPlane{moment / area, unit_or(normal, {0, 0, 1}),
                                                glm::length(normal) / area}
-                                : SectionPlane{});
+                                : SubmeshPlane{});
     }
     return planes;
   });
@@ -112,4 +112,4 @@ bool Mesh::is_solid() const {
   return !rest_ && is_solid_.get([&] { return encloses(positions(), layout_.triangles, weld()); });
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::geometry

@@ -10,7 +10,7 @@
 #include "server/geometry/lazy.h"
 #include "server/geometry/weld.h"
 
-namespace chiaro {
+namespace chiaro::geometry {
 
 struct Vertices {
   std::vector<glm::vec3> positions;
@@ -22,7 +22,7 @@ struct Vertices {
 
 // What stays the same while a mesh deforms. Arrays have one element per vertex, or none.
 struct MeshLayout {
-  struct Section {
+  struct Submesh {
     uint32_t first_triangle = 0;
     uint32_t triangle_count = 0;
   };
@@ -32,7 +32,7 @@ struct MeshLayout {
   };
 
   std::vector<glm::uvec3> triangles;
-  std::vector<Section> sections;
+  std::vector<Submesh> submeshes;
   std::vector<std::vector<glm::vec2>> uvs;
   std::vector<glm::vec4> colors;
   std::map<std::string, std::vector<float>> attributes;
@@ -44,8 +44,8 @@ struct MeshLayout {
   bool meridian_tangents = false;
 };
 
-// The plane that fits a section best.
-struct SectionPlane {
+// The plane that fits a submesh best.
+struct SubmeshPlane {
   glm::dvec3 point{0};
   glm::dvec3 normal{0, 0, 1};
   // 1 for a flat sheet, 0 for a closed solid.
@@ -74,8 +74,8 @@ class Mesh {
   const std::vector<glm::vec3>& normals() const { return vertices_.normals; }
   const std::vector<glm::vec4>& own_tangents() const { return own_tangents_; }
   const Box& bounds() const { return bounds_; }
-  // Of the triangles in each section.
-  const Box& section_bounds(size_t section) const { return section_bounds_[section]; }
+  // Of the triangles in each submesh.
+  const Box& submesh_bounds(size_t submesh) const { return submesh_bounds_[submesh]; }
   // Includes an allowance for what may be derived later.
   size_t bytes() const;
 
@@ -87,7 +87,7 @@ class Mesh {
   // The 95th percentile of their size at rest; never 0.
   double typical_curvature() const;
   const std::vector<SmoothedNormals>& smoothed_normals() const;
-  const std::vector<SectionPlane>& planes() const;
+  const std::vector<SubmeshPlane>& planes() const;
   // Its back faces can never be seen from outside.
   bool is_solid() const;
 
@@ -100,7 +100,7 @@ class Mesh {
   Vertices vertices_;
   std::vector<glm::vec4> own_tangents_;
   Box bounds_;
-  std::vector<Box> section_bounds_;
+  std::vector<Box> submesh_bounds_;
 
   Lazy<Weld> weld_;
   Lazy<Weld> smooth_weld_;
@@ -108,8 +108,8 @@ class Mesh {
   Lazy<std::vector<glm::vec2>> curvatures_;
   Lazy<double> typical_curvature_;
   Lazy<std::vector<SmoothedNormals>> smoothed_normals_;
-  Lazy<std::vector<SectionPlane>> planes_;
+  Lazy<std::vector<SubmeshPlane>> planes_;
   Lazy<bool> is_solid_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::geometry

@@ -1,6 +1,6 @@
 #include "server/geometry/normals.h"
 
-namespace chiaro {
+namespace chiaro::geometry {
 
 std::vector<glm::vec3> vertex_normals(const std::vector<glm::vec3>& positions,
                                       const std::vector<glm::uvec3>& triangles, const Weld& weld) {
@@ -69,4 +69,4 @@ std::vector<glm::vec4> uv_tangents(const std::vector<glm::vec3>& positions,
   return tangents;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::geometry

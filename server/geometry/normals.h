@@ -2,7 +2,7 @@
 
 #include "server/geometry/weld.h"
 
-namespace chiaro {
+namespace chiaro::geometry {
 
 // For each vertex, the angle-weighted mean of the faces around its point.
 std::vector<glm::vec3> vertex_normals(const std::vector<glm::vec3>& positions,
@@ -18,4 +18,4 @@ std::vector<glm::vec4> uv_tangents(const std::vector<glm::vec3>& positions,
                                    const std::vector<glm::vec2>& uvs,
                                    const std::vector<glm::uvec3>& triangles);
 
-}  // namespace chiaro
+}  // namespace chiaro::geometry

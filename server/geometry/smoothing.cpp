@@ -2,7 +2,7 @@
 // clusters does it in a few steps a level: average on the way up, and blur on the way back down.
 #include "server/geometry/smoothing.h"
 
-namespace chiaro {
+namespace chiaro::geometry {
 namespace {
 
 // A mean normal, and the same mean of the positions: the place to which that normal belongs.
@@ -190,4 +190,4 @@ std::vector<SmoothedNormals> smooth_at_scales(const Mesh& mesh) {
   return result;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::geometry

@@ -3,7 +3,7 @@
 #include <bit>
 #include <numeric>
 
-namespace chiaro {
+namespace chiaro::geometry {
 namespace {
 
 // SplitMix64's finaliser.
@@ -86,4 +86,4 @@ bool encloses(const std::vector<glm::vec3>& positions, const std::vector<glm::uv
   return std::ranges::all_of(volumes, [](double volume) { return volume >= 0; });
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::geometry

@@ -7,7 +7,7 @@
 #include "proto/base/disjoint_sets.h"
 #include "server/geometry/box.h"
 
-namespace chiaro {
+namespace chiaro::geometry {
 
 // Gathers the vertices that UV seams and creases have split.
 struct Weld {
@@ -35,4 +35,4 @@ Weld split_at_creases(const Weld& weld, const std::vector<glm::vec3>& normals);
 bool encloses(const std::vector<glm::vec3>& positions, const std::vector<glm::uvec3>& triangles,
               const Weld& weld);
 
-}  // namespace chiaro
+}  // namespace chiaro::geometry

@@ -4,7 +4,7 @@
 #include "server/paint/triangle.h"
 #include "server/scene/stage.h"
 
-namespace chiaro {
+namespace chiaro::paint {
 namespace {
 
 // The spacing of the finest grid that is of any use, in pixels.
@@ -13,13 +13,13 @@ constexpr float rounding = 1e-6F;
 
 class Baker {
  public:
-  Baker(const Touches& touches, const Sight& sight, const Offsets& old)
-      : touches_(touches), sight_(sight), old_(old), next_pixel_(touches.size(), -1) {}
+  Baker(const Touches& touches, const PickBuffer& picks, const scene::Offsets& old)
+      : touches_(touches), sight_(picks), old_(old), next_pixel_(touches.size(), -1) {}
 
-  // Parts come in order of node and section.
-  void add_part(const Part& part, int index, const glm::dmat4& view) {
-    const MeshLayout& layout = part.mesh->layout();
-    const auto [first, count] = layout.sections[part.section];
+  // Parts come in order of node and submesh.
+  void add_part(const scene::Part& part, int index, const glm::dmat4& view) {
+    const geometry::MeshLayout& layout = part.mesh->layout();
+    const auto [first, count] = layout.submeshes[part.submesh];
     std::vector<int> first_pixel(count, -1);
     for (int i = 0; i < std::ssize(touches_); ++i) {
       if (sight_.pixels[i].part != index) continue;
@@ -31,7 +31,7 @@ class Baker {
     std::vector<uint8_t> near_touch(positions.size());
     for (size_t i = 0; i < positions.size(); ++i) {
       const int pixel =
-          pixel_at(glm::round(sight_.project(transform_point(to_camera, positions[i]))));
+          pixel_at(glm::round(sight_.project(geometry::transform_point(to_camera, positions[i]))));
       near_touch[i] = static_cast<uint8_t>(pixel >= 0 && touches_[pixel].changes());
     }
     for (uint32_t i = 0; i < count; ++i) {
@@ -42,7 +42,7 @@ class Baker {
         wanted = touches_[pixel].changes();
       }
       if (!wanted) continue;
-      const Face face{part.node, first + i};
+      const scene::Face face{part.node, first + i};
       add_triangle(
           {Triangle(positions, corners, to_camera), face, index, first_pixel[i], old_.find(face)});
     }
@@ -57,10 +57,10 @@ class Baker {
  private:
   struct Target {
     Triangle triangle;
-    Face face;
+    scene::Face face;
     int part = 0;
     int first_pixel = -1;
-    const Offsets::Patch* old = nullptr;
+    const scene::Offsets::Patch* old = nullptr;
   };
 
   // What filling a grid came to.
@@ -69,7 +69,7 @@ class Baker {
     bool all_seen = true;
   };
 
-  // -1 outside the sight.
+  // -1 outside the picks.
   int pixel_at(glm::vec2 at) const {
     const bool inside = at.x >= 0 && at.y >= 0 && at.x < static_cast<float>(sight_.region.width) &&
                         at.y < static_cast<float>(sight_.region.height);
@@ -79,7 +79,7 @@ class Baker {
   // Whether the pixel shows the surface around this point, and not one in front or behind.
   bool shows(int index, const Target& target, const glm::vec3& point, float size) const {
     if (index < 0 || sight_.pixels[index].part < 0) return false;
-    const Sight::Pixel& pixel = sight_.pixels[index];
+    const PickBuffer::Pixel& pixel = sight_.pixels[index];
     if (pixel.triangle == target.face.triangle && pixel.part == target.part) return true;
     const glm::vec3 away = pixel.position - point;
     return std::abs(glm::dot(away, target.triangle.normal)) < 0.75F * size &&
@@ -114,8 +114,8 @@ class Baker {
 
   Filled fill(const Target& target, int level) {
     Filled filled;
-    grid_.resize(grid_size(level));
-    for_each_grid_point(level, [&](size_t index, glm::vec2 place) {
+    grid_.resize(scene::grid_size(level));
+    scene::for_each_grid_point(level, [&](size_t index, glm::vec2 place) {
       const float before = old_.at(target.old, place);
       const auto touch = touch_at(target, target.triangle.point_at(place));
       grid_[index] = touch ? before * (1 - touch->x) + touch->y : before;
@@ -130,7 +130,7 @@ class Baker {
       const glm::vec2 place = target.triangle.place_of(sight_.pixels[pixel].position);
       const Touch& touch = touches_[pixel];
       const float wanted = old_.at(target.old, place) * touch.keep + touch.add;
-      if (std::abs(read_grid(grid_, level, place) - wanted) > touch.tolerance + rounding) {
+      if (std::abs(scene::read_grid(grid_, level, place) - wanted) > touch.tolerance + rounding) {
         return false;
       }
     }
@@ -140,8 +140,8 @@ class Baker {
   // May be past `max_grid_level`.
   int finest_level(const Target& target) const {
     const Triangle& triangle = target.triangle;
-    Box depths;
-    Box picture;
+    geometry::Box depths;
+    geometry::Box picture;
     for (const glm::vec2 place : {glm::vec2(0, 0), glm::vec2(1, 0), glm::vec2(0, 1)}) {
       depths.add(triangle.point_at(place));
       picture.add({sight_.project(triangle.point_at(place)), 0});
@@ -162,14 +162,15 @@ class Baker {
   void add_triangle(const Target& target) {
     const int needed = finest_level(target);
     int level = target.old != nullptr ? target.old->level : 0;
-    const int finest = std::clamp(needed, level, max_grid_level);
+    const int finest = std::clamp(needed, level, scene::max_grid_level);
     Filled filled = fill(target, level);
     while (level < finest && !(filled.all_seen && fits(target, level))) {
       // No pixel can vouch for what is hidden, so there only the finest grid keeps the paint off.
       level = filled.all_seen ? level + 1 : finest;
       filled = fill(target, level);
     }
-    baked_.too_coarse = baked_.too_coarse || (level == finest && needed > max_grid_level + 1);
+    baked_.too_coarse =
+        baked_.too_coarse || (level == finest && needed > scene::max_grid_level + 1);
     if (!filled.changes) return;
     changed_ = true;
     copy_old_before(target.face);
@@ -177,16 +178,16 @@ class Baker {
     baked_.offsets.append(target.face, level, grid_);
   }
 
-  void copy_old_before(Face face) {
+  void copy_old_before(scene::Face face) {
     for (; copied_ < old_.patches.size() && old_.patches[copied_].face < face; ++copied_) {
-      const Offsets::Patch& patch = old_.patches[copied_];
+      const scene::Offsets::Patch& patch = old_.patches[copied_];
       baked_.offsets.append(patch.face, patch.level, old_.grid(patch));
     }
   }
 
   const Touches& touches_;
-  const Sight& sight_;
-  const Offsets& old_;
+  const PickBuffer& sight_;
+  const scene::Offsets& old_;
   // Chains together the pixels of each triangle.
   std::vector<int> next_pixel_;
   std::vector<float> grid_;
@@ -197,13 +198,13 @@ class Baker {
 
 }  // namespace
 
-std::optional<Baked> bake(const Touches& touches, const Sight& sight, const Stage& stage,
-                          int object, const Offsets& old) {
+std::optional<Baked> bake(const Touches& touches, const PickBuffer& picks,
+                          const scene::Stage& stage, int object, const scene::Offsets& old) {
   std::vector<bool> touched(stage.parts.size());
   for (size_t i = 0; i < touches.size(); ++i) {
-    if (touches[i].changes()) touched[sight.pixels[i].part] = true;
+    if (touches[i].changes()) touched[picks.pixels[i].part] = true;
   }
-  Baker baker(touches, sight, old);
+  Baker baker(touches, picks, old);
   for (int i = 0; i < std::ssize(stage.parts); ++i) {
     if (touched[i]) baker.add_part(stage.parts[i], i, stage.camera.view);
   }
@@ -212,4 +213,4 @@ std::optional<Baked> bake(const Touches& touches, const Sight& sight, const Stag
   return baked;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::paint

@@ -6,7 +6,7 @@
 #include "server/paint/brushes.h"
 #include "server/paint/rbf.h"
 
-namespace chiaro {
+namespace chiaro::paint {
 namespace {
 
 constexpr size_t max_constraints = 160;
@@ -34,12 +34,12 @@ void dilate(std::vector<float>& values, size_t width) {
 
 class BoundaryBrush {
  public:
-  BoundaryBrush(const StrokeLine& line, const Sight& sight, const Footprint& footprint,
+  BoundaryBrush(const StrokeLine& line, const PickBuffer& picks, const Footprint& footprint,
                 float direction)
-      : sight_(sight),
+      : sight_(picks),
         footprint_(footprint),
         direction_(direction),
-        width_(sight.region.width),
+        width_(picks.region.width),
         radius_(line.radius),
         fade_(line.margin - smear - 1) {}
 
@@ -171,7 +171,7 @@ class BoundaryBrush {
                     glm::mix(nodes[bottom], nodes[bottom + 1], share.x), share.y);
   }
 
-  const Sight& sight_;
+  const PickBuffer& sight_;
   const Footprint& footprint_;
   float direction_;
   int width_;
@@ -182,9 +182,9 @@ class BoundaryBrush {
 
 }  // namespace
 
-Touches boundary_brush(const StrokeLine& line, const Sight& sight, const Footprint& footprint,
+Touches boundary_brush(const StrokeLine& line, const PickBuffer& picks, const Footprint& footprint,
                        float direction) {
-  return BoundaryBrush(line, sight, footprint, direction).touches();
+  return BoundaryBrush(line, picks, footprint, direction).touches();
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::paint

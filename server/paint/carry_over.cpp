@@ -6,27 +6,27 @@
 #include "server/paint/triangle.h"
 #include "server/scene/pose.h"
 
-namespace chiaro {
+namespace chiaro::paint {
 namespace {
 
 // Bounds the time that it takes, by making the grids coarser.
 constexpr size_t max_carried_points = size_t{1} << 22;
 
 struct Placed {
-  Face face;
+  scene::Face face;
   Triangle triangle;
 };
 
-std::vector<Placed> at_rest(const Model& model) {
+std::vector<Placed> at_rest(const scene::Model& model) {
   v1::Object unposed;
   unposed.set_animation("none");
-  const Pose rest = pose_nodes(model, unposed, 0);
+  const scene::Pose rest = scene::pose_nodes(model, unposed, 0);
   std::vector<Placed> all;
   for (int node = 0; node < model.data.nodes_size(); ++node) {
     if (!model.data.nodes(node).has_mesh()) continue;
-    const Mesh& mesh = *model.meshes[model.data.nodes(node).mesh()];
-    const glm::dmat4 matrix = rigid_matrix(model, rest, node);
-    Face face{static_cast<uint32_t>(node), 0};
+    const geometry::Mesh& mesh = *model.meshes[model.data.nodes(node).mesh()];
+    const glm::dmat4 matrix = scene::rigid_matrix(model, rest, node);
+    scene::Face face{static_cast<uint32_t>(node), 0};
     for (const glm::uvec3& corners : mesh.layout().triangles) {
       all.push_back({face, Triangle(mesh.positions(), corners, matrix)});
       ++face.triangle;
@@ -75,7 +75,7 @@ class Surface {
   static constexpr size_t leaf_size = 4;
 
   void build(size_t index, std::span<Placed> span) {
-    Box box;
+    geometry::Box box;
     for (const Placed& one : span) {
       for (const glm::vec2 corner : {glm::vec2(0, 0), glm::vec2(1, 0), glm::vec2(0, 1)}) {
         box.add(one.triangle.point_at(corner));
@@ -115,12 +115,12 @@ class Surface {
   }
 
   std::vector<Placed> triangles_;
-  std::vector<Box> boxes_;
+  std::vector<geometry::Box> boxes_;
 };
 
 }  // namespace
 
-bool same_topology(const Model& a, const Model& b) {
+bool same_topology(const scene::Model& a, const scene::Model& b) {
   // Twin parts, such as eyes, are told apart by name alone. Renaming one moves nothing.
   std::unordered_map<std::string_view, int> places;
   for (int i = 0; i < a.data.nodes_size(); ++i) {
@@ -132,13 +132,14 @@ bool same_topology(const Model& a, const Model& b) {
   }
   return std::ranges::equal(a.data.nodes(), b.data.nodes(), [&](auto& one, auto& other) {
     if (!one.has_mesh() || !other.has_mesh()) return one.has_mesh() == other.has_mesh();
-    const Mesh& mesh = *a.meshes[one.mesh()];
-    const Mesh& other_mesh = *b.meshes[other.mesh()];
+    const geometry::Mesh& mesh = *a.meshes[one.mesh()];
+    const geometry::Mesh& other_mesh = *b.meshes[other.mesh()];
     return &mesh == &other_mesh || mesh.layout().triangles == other_mesh.layout().triangles;
   });
 }
 
-Offsets carry_over(const Offsets& offsets, const Model& from, const Model& to) {
+scene::Offsets carry_over(const scene::Offsets& offsets, const scene::Model& from,
+                          const scene::Model& to) {
   std::vector<Placed> all = at_rest(from);
   std::vector<Placed> with_paint;
   std::ranges::copy_if(all, std::back_inserter(with_paint),
@@ -154,22 +155,23 @@ Offsets carry_over(const Offsets& offsets, const Model& from, const Model& to) {
     if (paint.on == nullptr || paint.distance > whole.nearest(centre).distance + 2 * size) continue;
     const double finer = std::log2(size / std::max(paint.on->triangle.longest_side(), 1e-30F));
     const double level = std::ceil(offsets.find(paint.on->face)->level + finer);
-    targets.emplace_back(target, static_cast<int>(std::clamp<double>(level, 0, max_grid_level)));
+    targets.emplace_back(target,
+                         static_cast<int>(std::clamp<double>(level, 0, scene::max_grid_level)));
   }
   const auto points_with = [&](int coarser) {
     return std::accumulate(targets.begin(), targets.end(), size_t{0}, [&](size_t sum, auto& one) {
-      return sum + grid_size(std::max(one.second - coarser, 0));
+      return sum + scene::grid_size(std::max(one.second - coarser, 0));
     });
   };
   int coarser = 0;
-  while (coarser < max_grid_level && points_with(coarser) > max_carried_points) ++coarser;
+  while (coarser < scene::max_grid_level && points_with(coarser) > max_carried_points) ++coarser;
 
-  Offsets result{.model = to.reference};
+  scene::Offsets result{.model = to.reference};
   std::vector<float> grid;
   for (const auto& target : targets) {
     const int level = std::max(target.second - coarser, 0);
-    grid.resize(grid_size(level));
-    for_each_grid_point(level, [&](size_t index, glm::vec2 place) {
+    grid.resize(scene::grid_size(level));
+    scene::for_each_grid_point(level, [&](size_t index, glm::vec2 place) {
       const Surface::Nearest source = whole.nearest(target.first.triangle.point_at(place));
       grid[index] = source.on ? offsets.at(offsets.find(source.on->face), source.place) : 0;
     });
@@ -178,4 +180,4 @@ Offsets carry_over(const Offsets& offsets, const Model& from, const Model& to) {
   return result;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::paint

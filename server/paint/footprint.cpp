@@ -2,10 +2,11 @@
 
 #include <set>
 
+#include "proto/base/ease.h"
 #include "proto/base/error.h"
 #include "server/scene/stage.h"
 
-namespace chiaro {
+namespace chiaro::paint {
 namespace {
 
 constexpr double max_pixel_visits = 5e8;
@@ -37,8 +38,6 @@ std::vector<bool> points_that_matter(const std::vector<glm::vec3>& points, float
   return kept;
 }
 
-float eased(float share) { return share * share * (3 - 2 * share); }
-
 void stamp(const StrokeLine& line, glm::vec3 from, glm::vec3 to, const Region& region,
            Footprint& footprint) {
   const glm::vec3 corner(glm::vec2(region.x, region.y) + 0.5F, 0);
@@ -53,7 +52,7 @@ void stamp(const StrokeLine& line, glm::vec3 from, glm::vec3 to, const Region& r
       glm::min(glm::ivec2(glm::max(from, to) + reach) + 1, {region.width, region.height});
   const float thinning = line.margin > 0 ? 1 : 0;
   // The faintest rim is left out, since the grid would smear it past the radius.
-  const float rim = eased(std::min(3 / radius, 0.25F));
+  const float rim = ease(std::min(3 / radius, 0.25F));
   for (int y = low.y; y < high.y; ++y) {
     const size_t row = static_cast<size_t>(y) * region.width;
     float* __restrict outside = &footprint.outside[row];
@@ -69,18 +68,18 @@ void stamp(const StrokeLine& line, glm::vec3 from, glm::vec3 to, const Region& r
       outside[x] = std::min(outside[x], distance - radius * (1 - thinning * (1 - pressure)));
       if (thinning > 0) continue;
       const float near = std::max(1 - distance / radius, 0.0F);
-      weight[x] = std::max(weight[x], pressure * (eased(near) - rim) / (1 - rim));
+      weight[x] = std::max(weight[x], pressure * (ease(near) - rim) / (1 - rim));
     }
   }
 }
 
 class Spread {
  public:
-  Spread(const StrokeLine& line, const Sight& sight, const std::vector<Part>& parts, int object,
-         Footprint& footprint)
-      : sight_(sight), parts_(parts), footprint_(footprint), open_(sight.pixels.size()) {
+  Spread(const StrokeLine& line, const PickBuffer& picks, const std::vector<scene::Part>& parts,
+         int object, Footprint& footprint)
+      : sight_(picks), parts_(parts), footprint_(footprint), open_(picks.pixels.size()) {
     for (size_t i = 0; i < open_.size(); ++i) {
-      const Sight::Pixel& pixel = sight.pixels[i];
+      const PickBuffer::Pixel& pixel = picks.pixels[i];
       open_[i] = static_cast<uint8_t>(pixel.tone >= 0 && footprint.outside[i] < line.margin &&
                                       parts[pixel.part].object == object);
     }
@@ -123,8 +122,8 @@ class Spread {
 
   void step(int here, int next) {
     if (open_[next] == 0) return;
-    const Sight::Pixel& a = sight_.pixels[here];
-    const Sight::Pixel& b = sight_.pixels[next];
+    const PickBuffer::Pixel& a = sight_.pixels[here];
+    const PickBuffer::Pixel& b = sight_.pixels[next];
     if ((a.triangle == b.triangle && a.part == b.part) ||
         std::abs(a.position.z - b.position.z) < steepest_slope * sight_.pixel_size(a.position)) {
       take(next);
@@ -133,9 +132,9 @@ class Spread {
 
   // The node, and the connected piece of its mesh.
   std::pair<uint32_t, uint32_t> piece_at(int index) {
-    const Sight::Pixel& pixel = sight_.pixels[index];
-    const Part& part = parts_[pixel.part];
-    const Weld& weld = part.mesh->rest().weld();
+    const PickBuffer::Pixel& pixel = sight_.pixels[index];
+    const scene::Part& part = parts_[pixel.part];
+    const geometry::Weld& weld = part.mesh->rest().weld();
     const auto& triangles = part.mesh->layout().triangles;
     const auto [entry, is_new] = pieces_.try_emplace(part.node, weld.count);
     for (size_t i = 0; is_new && i < triangles.size(); ++i) {
@@ -146,8 +145,8 @@ class Spread {
     return {part.node, entry->second.find(weld.points(triangles[pixel.triangle]).x)};
   }
 
-  const Sight& sight_;
-  const std::vector<Part>& parts_;
+  const PickBuffer& sight_;
+  const std::vector<scene::Part>& parts_;
   Footprint& footprint_;
   std::vector<uint8_t> open_;
   std::vector<int> front_;
@@ -179,7 +178,7 @@ void StrokeLine::simplify() {
 }
 
 Region StrokeLine::region(int width) const {
-  Box box;
+  geometry::Box box;
   for (const glm::vec3& point : points) box.add(point);
   const double reach = radius + margin + 4;
   const glm::ivec2 low = glm::max(glm::ivec2(box.min - reach), 0);
@@ -205,21 +204,21 @@ std::vector<int> StrokeLine::centre_pixels(const Region& region) const {
   return pixels;
 }
 
-Footprint footprint_of(const StrokeLine& line, const Sight& sight, const std::vector<Part>& parts,
-                       int object) {
-  const size_t size = sight.pixels.size();
+Footprint footprint_of(const StrokeLine& line, const PickBuffer& picks,
+                       const std::vector<scene::Part>& parts, int object) {
+  const size_t size = picks.pixels.size();
   Footprint footprint{std::vector<float>(size, 1e6F), std::vector<float>(size),
                       std::vector<uint8_t>(size)};
   for (size_t i = 1; i < line.points.size(); ++i) {
-    stamp(line, line.points[i - 1], line.points[i], sight.region, footprint);
+    stamp(line, line.points[i - 1], line.points[i], picks.region, footprint);
   }
-  Spread spread(line, sight, parts, object, footprint);
+  Spread spread(line, picks, parts, object, footprint);
   std::vector<int> centre;
-  for (const int pixel : line.centre_pixels(sight.region)) {
+  for (const int pixel : line.centre_pixels(picks.region)) {
     if (spread.from(pixel)) centre.push_back(pixel);
   }
   if (!centre.empty()) spread.across_breaks(centre);
   return footprint;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::paint

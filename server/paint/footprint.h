@@ -1,11 +1,13 @@
 // Where a stroke falls in the picture, and on which of the surfaces there.
 #pragma once
 
-#include "server/paint/sight.h"
+#include "server/paint/pick_buffer.h"
 
-namespace chiaro {
-
+namespace chiaro::scene {
 struct Part;
+}  // namespace chiaro::scene
+
+namespace chiaro::paint {
 
 struct StrokeLine {
   // x and y in pixels from the picture's corner, and the pressure.
@@ -22,7 +24,7 @@ struct StrokeLine {
   std::vector<int> centre_pixels(const Region& region) const;
 };
 
-// For each of the sight's pixels.
+// For each of the pick buffer's pixels.
 struct Footprint {
   // The distance past the stroke's outline; negative inside.
   std::vector<float> outside;
@@ -32,7 +34,7 @@ struct Footprint {
   std::vector<uint8_t> reached;
 };
 
-Footprint footprint_of(const StrokeLine& line, const Sight& sight, const std::vector<Part>& parts,
-                       int object);
+Footprint footprint_of(const StrokeLine& line, const PickBuffer& picks,
+                       const std::vector<scene::Part>& parts, int object);
 
-}  // namespace chiaro
+}  // namespace chiaro::paint

@@ -7,7 +7,7 @@
 #include "server/scene/lights.h"
 #include "server/scene/pose.h"
 
-namespace chiaro {
+namespace chiaro::paint {
 namespace {
 
 using Key = pb::Paint::Key;
@@ -16,14 +16,15 @@ using Key = pb::Paint::Key;
 constexpr double same_key = 1e-6;
 
 // Directions lie on the unit sphere, and positions inside it, nearing it with distance.
-glm::dvec3 pose_of(const Key& key, const StageObject& object) {
-  if (key.position().empty()) return unit_or(to_vec3(key.direction()), {0, 0, 1});
-  const glm::dvec3 away = to_vec3(key.position()) - object.rest_bounds.centre();
+glm::dvec3 pose_of(const Key& key, const scene::StageObject& object) {
+  if (key.position().empty())
+    return geometry::unit_or(geometry::to_vec3(key.direction()), {0, 0, 1});
+  const glm::dvec3 away = geometry::to_vec3(key.position()) - object.rest_bounds.centre();
   return away / (glm::length(away) + object.rest_bounds.radius() + 1e-30);
 }
 
 // -1 if there is none.
-int matching_key(const pb::Paint& paint, const Key& wanted, const StageObject& object) {
+int matching_key(const pb::Paint& paint, const Key& wanted, const scene::StageObject& object) {
   for (int i = 0; i < paint.keys_size(); ++i) {
     const double gap = paint.follows() == pb::Paint::FOLLOWS_TIME
                            ? std::abs(paint.keys(i).time() - wanted.time())
@@ -38,7 +39,8 @@ int first_key_after(const pb::Paint& paint, double time) {
   return static_cast<int>(std::ranges::upper_bound(keys, time, {}, &Key::time) - keys.begin());
 }
 
-std::vector<double> shares_of(const pb::Paint& paint, const Key& now, const StageObject& object) {
+std::vector<double> shares_of(const pb::Paint& paint, const Key& now,
+                              const scene::StageObject& object) {
   std::vector<double> shares(paint.keys_size());
   if (shares.empty()) return shares;
   if (const int same = shares.size() == 1 ? 0 : matching_key(paint, now, object); same >= 0) {
@@ -62,21 +64,25 @@ std::vector<double> shares_of(const pb::Paint& paint, const Key& now, const Stag
 }
 
 // From the object at rest to the world, as the paint's node carries it.
-glm::dmat4 frame_of(const Stage& stage, const StageObject& object, const pb::Paint& paint) {
+glm::dmat4 frame_of(const scene::Stage& stage, const scene::StageObject& object,
+                    const pb::Paint& paint) {
   const auto& nodes = object.model->data.nodes();
   const auto node = std::ranges::find(nodes, paint.node(), &pb::Model::Node::name);
   if (node == nodes.end()) return object.matrix;
   const auto index = node - nodes.begin();
   pb::Object unposed;
   unposed.set_animation("none");
-  return object.matrix * pose_nodes(*object.model, *object.source, stage.time)[index].matrix *
-         glm::inverse(pose_nodes(*object.model, unposed, 0)[index].matrix);
+  return object.matrix *
+         scene::pose_nodes(*object.model, *object.source, stage.time)[index].matrix *
+         glm::inverse(scene::pose_nodes(*object.model, unposed, 0)[index].matrix);
 }
 
-std::shared_ptr<const Offsets> on_model(const std::string& reference, const StageObject& object,
-                                        AssetLibrary& library, std::set<std::string>& warnings) {
+std::shared_ptr<const scene::Offsets> on_model(const std::string& reference,
+                                               const scene::StageObject& object,
+                                               scene::AssetLibrary& library,
+                                               std::set<std::string>& warnings) {
   auto painted = library.offsets(reference);
-  const Model& model = *object.model;
+  const scene::Model& model = *object.model;
   if (painted->model == model.reference) return painted;
   const auto original = library.model(painted->model);
   if (same_topology(*original, model)) return painted;
@@ -95,46 +101,47 @@ const pb::Layer* paintable_layer(const pb::Scene& scene, const std::string& styl
   if (owner == scene.styles().end()) return nullptr;
   const auto found = std::ranges::find(owner->layers(), layer, &pb::Layer::name);
   if (found == owner->layers().end()) return nullptr;
-  return found->has_primitive() || found->has_tones() || found->has_lit_sphere() ? &*found
-                                                                                 : nullptr;
+  return traits_of(*found).paintable() ? &*found : nullptr;
 }
 
-Key present_key(const Stage& stage, int object, const pb::Paint& paint) {
+Key present_key(const scene::Stage& stage, int object, const pb::Paint& paint) {
   Key key;
   if (paint.follows() == pb::Paint::FOLLOWS_TIME) {
     key.set_time(stage.time);
     return key;
   }
-  const StageObject& painted = stage.objects[object];
+  const scene::StageObject& painted = stage.objects[object];
   const pb::Layer* layer = paintable_layer(stage.scene, paint.style(), paint.layer());
-  const PlacedLight light =
-      light_in_role(stage, *painted.source, layer != nullptr ? layer->light() : "key");
-  glm::dvec4 place(light.vector, light.kind == PlacedLight::Kind::positioned ? 1 : 0);
-  if (light.kind == PlacedLight::Kind::eye) {
+  const scene::PlacedLight light =
+      scene::light_in_role(stage, *painted.source, layer != nullptr ? layer->light() : "key");
+  glm::dvec4 place(light.vector, light.kind == scene::PlacedLight::Kind::positioned ? 1 : 0);
+  if (light.kind == scene::PlacedLight::Kind::eye) {
     place = glm::inverse(stage.camera.view)[stage.camera.perspective ? 3 : 2];
   }
   const glm::dvec3 local(glm::inverse(frame_of(stage, painted, paint)) * place);
   // A flattened object has no frame to speak of.
   const bool positioned = place.w > 0.5 && std::isfinite(glm::length(local));
-  const glm::dvec3 pose = positioned ? local : unit_or(local, {0, 0, 1});
+  const glm::dvec3 pose = positioned ? local : geometry::unit_or(local, {0, 0, 1});
   auto& numbers = positioned ? *key.mutable_position() : *key.mutable_direction();
   for (int i = 0; i < 3; ++i) numbers.Add(pose[i]);
   return key;
 }
 
-std::shared_ptr<const Offsets> blend_keys(const Stage& stage, int object, const pb::Paint& paint,
-                                          AssetLibrary& library, std::set<std::string>& warnings) {
-  const StageObject& painted = stage.objects[object];
+std::shared_ptr<const scene::Offsets> blend_keys(const scene::Stage& stage, int object,
+                                                 const pb::Paint& paint,
+                                                 scene::AssetLibrary& library,
+                                                 std::set<std::string>& warnings) {
+  const scene::StageObject& painted = stage.objects[object];
   const std::vector<double> shares = shares_of(paint, present_key(stage, object, paint), painted);
-  std::vector<WeightedOffsets> terms;
+  std::vector<scene::WeightedOffsets> terms;
   for (int i = 0; i < paint.keys_size(); ++i) {
     if (shares[i] == 0) continue;
     terms.push_back({shares[i], on_model(paint.keys(i).offsets(), painted, library, warnings)});
   }
-  return weighted_sum(std::move(terms));
+  return scene::weighted_sum(std::move(terms));
 }
 
-void put_key(pb::Paint& paint, const Key& key, const StageObject& object) {
+void put_key(pb::Paint& paint, const Key& key, const scene::StageObject& object) {
   if (const int same = matching_key(paint, key, object); same >= 0) {
     paint.mutable_keys(same)->set_offsets(key.offsets());
     return;
@@ -145,4 +152,4 @@ void put_key(pb::Paint& paint, const Key& key, const StageObject& object) {
   for (int i = paint.keys_size() - 1; i > place; --i) paint.mutable_keys()->SwapElements(i, i - 1);
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::paint

@@ -4,7 +4,7 @@
 
 #include "server/geometry/box.h"
 
-namespace chiaro {
+namespace chiaro::paint {
 namespace {
 
 // `right` has a row for each point, then one for the constant, and perhaps three for x, y and z.
@@ -29,7 +29,7 @@ Eigen::VectorXd solve(std::span<const glm::dvec3> points, const Eigen::VectorXd&
 
 Rbf::Rbf(std::span<const glm::dvec3> points, std::span<const double> values) {
   if (points.empty()) return;
-  Box box;
+  geometry::Box box;
   for (const glm::dvec3& point : points) box.add(point);
   centre_ = box.centre();
   scale_ = box.radius() > 0 ? 1 / box.radius() : 1;
@@ -65,4 +65,4 @@ std::vector<double> rbf_shares(std::span<const glm::dvec3> points, const glm::dv
   return {shares.data(), shares.data() + count};
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::paint

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-namespace chiaro {
+namespace chiaro::paint {
 
 // With a linear polynomial. The points differ, and may all lie in a plane or on a line.
 class Rbf {
@@ -26,4 +26,4 @@ class Rbf {
 // With a constant: each point's share in the value at `at`. The shares add up to 1.
 std::vector<double> rbf_shares(std::span<const glm::dvec3> points, const glm::dvec3& at);
 
-}  // namespace chiaro
+}  // namespace chiaro::paint

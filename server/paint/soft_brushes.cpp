@@ -3,7 +3,7 @@
 #include "server/paint/triangle.h"
 #include "server/scene/stage.h"
 
-namespace chiaro {
+namespace chiaro::paint {
 namespace {
 
 // Under a step of an 8-bit picture.
@@ -19,16 +19,16 @@ Touches touch_each(const Footprint& footprint, Make make) {
 }
 
 // For each pixel corner, the sum and the count of the reached offsets above and to its left.
-std::vector<glm::dvec2> summed_offsets(const Sight& sight, const Footprint& footprint,
-                                       const Stage& stage, const Offsets& old) {
-  const size_t width = sight.region.width;
-  std::vector<glm::dvec2> sums((width + 1) * (sight.region.height + 1), glm::dvec2(0));
+std::vector<glm::dvec2> summed_offsets(const PickBuffer& picks, const Footprint& footprint,
+                                       const scene::Stage& stage, const scene::Offsets& old) {
+  const size_t width = picks.region.width;
+  std::vector<glm::dvec2> sums((width + 1) * (picks.region.height + 1), glm::dvec2(0));
   std::optional<Triangle> triangle;
-  const Offsets::Patch* patch = nullptr;
-  const Sight::Pixel* last = nullptr;
-  const auto offset_at = [&](const Sight::Pixel& pixel) {
+  const scene::Offsets::Patch* patch = nullptr;
+  const PickBuffer::Pixel* last = nullptr;
+  const auto offset_at = [&](const PickBuffer::Pixel& pixel) {
     if (last == nullptr || last->part != pixel.part || last->triangle != pixel.triangle) {
-      const Part& part = stage.parts[pixel.part];
+      const scene::Part& part = stage.parts[pixel.part];
       patch = old.find({part.node, pixel.triangle});
       triangle.emplace(part.mesh->positions(), part.mesh->layout().triangles[pixel.triangle],
                        stage.camera.view * part.matrix);
@@ -36,10 +36,10 @@ std::vector<glm::dvec2> summed_offsets(const Sight& sight, const Footprint& foot
     }
     return triangle ? old.at(patch, triangle->place_of(pixel.position)) : 0;
   };
-  for (size_t i = 0; i < sight.pixels.size(); ++i) {
+  for (size_t i = 0; i < picks.pixels.size(); ++i) {
     const size_t at = i + i / width + width + 2;
     sums[at] = sums[at - 1] + sums[at - width - 1] - sums[at - width - 2];
-    if (footprint.reached[i] != 0) sums[at] += glm::dvec2(offset_at(sight.pixels[i]), 1);
+    if (footprint.reached[i] != 0) sums[at] += glm::dvec2(offset_at(picks.pixels[i]), 1);
   }
   return sums;
 }
@@ -60,10 +60,10 @@ Touches erase_brush(const Footprint& footprint, float strength) {
   });
 }
 
-Touches smoothing_brush(const StrokeLine& line, const Sight& sight, const Footprint& footprint,
-                        const Stage& stage, const Offsets& old, float strength) {
-  const std::vector<glm::dvec2> sums = summed_offsets(sight, footprint, stage, old);
-  const glm::ivec2 size(sight.region.width, sight.region.height);
+Touches smoothing_brush(const StrokeLine& line, const PickBuffer& picks, const Footprint& footprint,
+                        const scene::Stage& stage, const scene::Offsets& old, float strength) {
+  const std::vector<glm::dvec2> sums = summed_offsets(picks, footprint, stage, old);
+  const glm::ivec2 size(picks.region.width, picks.region.height);
   const int reach = std::max(static_cast<int>(line.radius / 3), 2);
   return touch_each(footprint, [&](size_t pixel, float weight) {
     const glm::ivec2 at(pixel % size.x, pixel / size.x);
@@ -77,4 +77,4 @@ Touches smoothing_brush(const StrokeLine& line, const Sight& sight, const Footpr
   });
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::paint

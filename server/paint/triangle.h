@@ -4,15 +4,15 @@
 
 #include "server/geometry/box.h"
 
-namespace chiaro {
+namespace chiaro::paint {
 
 // A point's place in it is how far the point lies toward its second and third corner.
 struct Triangle {
   Triangle(const std::vector<glm::vec3>& positions, const glm::uvec3& corners,
            const glm::dmat4& matrix) {
-    const glm::dvec3 a = transform_point(matrix, positions[corners.x]);
-    const glm::dvec3 ab = transform_point(matrix, positions[corners.y]) - a;
-    const glm::dvec3 ac = transform_point(matrix, positions[corners.z]) - a;
+    const glm::dvec3 a = geometry::transform_point(matrix, positions[corners.x]);
+    const glm::dvec3 ab = geometry::transform_point(matrix, positions[corners.y]) - a;
+    const glm::dvec3 ac = geometry::transform_point(matrix, positions[corners.z]) - a;
     const glm::dvec3 across = glm::cross(ab, ac);
     const double area = glm::length(across);
     origin = a;
@@ -36,4 +36,4 @@ struct Triangle {
   }
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::paint

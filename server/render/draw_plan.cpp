@@ -12,8 +12,9 @@ Wrap wrap_of(v1::Material::Map::Wrap wrap) {
   return wrap == v1::Material::Map::WRAP_MIRROR ? Wrap::mirror : Wrap::repeat;
 }
 
-std::optional<Draw::Map> plan_map(Planner& planner, const Part& part, const v1::Material::Map& map,
-                                  ImageUse::Form form, glm::mat2x4& transform) {
+std::optional<Draw::Map> plan_map(Planner& planner, const scene::Part& part,
+                                  const v1::Material::Map& map, ImageUse::Form form,
+                                  glm::mat2x4& transform) {
   if (map.image().empty()) return {};
   const auto& uvs = part.mesh->layout().uvs;
   if (map.uv_set() >= uvs.size() || uvs[map.uv_set()].empty()) {
@@ -36,13 +37,13 @@ void append_bytes(std::string& key, const Plain& value) {
 
 }  // namespace
 
-Draw plan_draw(Planner& planner, const Part& part, const glm::dmat4& view) {
+Draw plan_draw(Planner& planner, const scene::Part& part, const glm::dmat4& view) {
   const v1::Material& material = *part.material;
   const glm::dmat4 to_camera = view * part.matrix;
-  Draw draw{.mesh = part.mesh, .section = part.section};
+  Draw draw{.mesh = part.mesh, .submesh = part.submesh};
   PartBlock& block = draw.block;
   block.to_camera = glm::translate(to_camera, part.mesh->bounds().centre());
-  block.normal_to_camera = glm::mat3(normal_matrix(glm::dmat3(to_camera)));
+  block.normal_to_camera = glm::mat3(geometry::normal_matrix(glm::dmat3(to_camera)));
   block.handedness = glm::determinant(glm::dmat3(to_camera)) < 0 ? -1 : 1;
   draw.base_map = plan_map(planner, part, material.base_color_map(), ImageUse::Form::srgb,
                            block.base_map_transform);
@@ -61,7 +62,7 @@ Draw plan_draw(Planner& planner, const Part& part, const glm::dmat4& view) {
 
 void add_to_key(std::string& key, const Draw& draw) {
   append_bytes(key, draw.block);
-  append_bytes(key, std::array<size_t, 6>{draw.mesh->id(), draw.section, draw.uv_set, draw.group,
+  append_bytes(key, std::array<size_t, 6>{draw.mesh->id(), draw.submesh, draw.uv_set, draw.group,
                                           draw.needs, static_cast<size_t>(draw.faces)});
   for (const auto* map : {&draw.base_map, &draw.normal_map}) {
     if (*map) {

@@ -3,7 +3,7 @@
 #include <bit>
 #include <glm/packing.hpp>
 
-#include "server/paint/sight.h"
+#include "server/paint/pick_buffer.h"
 
 namespace chiaro {
 namespace {
@@ -45,7 +45,7 @@ FrameJob::FrameJob(Device& device, std::shared_ptr<const FramePlan> plan, const 
   picture.width = plan_->width;
   picture.height = plan_->height;
   if (plan_->sight) return;
-  if (options_.format == PixelFormat::linear_float) {
+  if (options_.format == codec::PixelFormat::linear_float) {
     add_channels();
     return;
   }
@@ -123,7 +123,7 @@ bool FrameJob::draw_sample(const Piece& piece) {
   const bool keeps = samples == 1 && piece.output == plan_->outputs.data() &&
                      int64_t{plan_->width} * plan_->height <= max_kept_pixels;
   Pipeline pipeline(device_, *plan_, window, cache_prefix(options_.cache_name), keeps);
-  const bool in_bytes = options_.format == PixelFormat::srgb8;
+  const bool in_bytes = options_.format == codec::PixelFormat::srgb8;
   if (in_bytes && samples == 1 && Pipeline::is_single_layer(piece.output->view)) {
     const gl::Target bytes = device_.take(GL_RGBA8, window);
     pipeline.draw_final(*piece.output, bytes);
@@ -179,7 +179,7 @@ void FrameJob::gather_floats(const Piece& piece) {
   });
 }
 
-void FrameJob::read_sight(Sight& sight) {
+void FrameJob::read_sight(paint::PickBuffer& sight) {
   const OutputPlan& output = plan_->outputs[0];
   const Region& region = sight.region;
   // In steps, so that strokes near each other share one geometry pass.
@@ -218,7 +218,7 @@ void FrameJob::read_sight(Sight& sight) {
     const auto rest = static_cast<uint32_t>(terms[i].b);
     sight.pixels[i] = {.position = {ray * (sight.perspective ? depth : 1), -depth},
                        .part = static_cast<int>(draw.part),
-                       .triangle = draw.mesh->layout().sections[draw.section].first_triangle +
+                       .triangle = draw.mesh->layout().submeshes[draw.submesh].first_triangle +
                                    (static_cast<uint32_t>(terms[i].g) | (rest & 3) << 24),
                        .tone = static_cast<int>(rest >> 2 & 63) - 1,
                        .excess = std::isfinite(terms[i].r) ? terms[i].r : 0,

@@ -13,7 +13,7 @@ class FrameJob {
   // True once the picture is complete.
   bool step();
   double progress() const;
-  Picture picture;
+  codec::Picture picture;
 
  private:
   // One tile of one output, or of the data passes where `output` is null.
@@ -30,7 +30,7 @@ class FrameJob {
   void gather_bytes(const Piece& piece, const gl::Target& source);
   void gather_floats(const Piece& piece);
   void gather_data(const Piece& piece);
-  void read_sight(Sight& sight);
+  void read_sight(paint::PickBuffer& sight);
 
   Device& device_;
   std::shared_ptr<const FramePlan> plan_;

@@ -47,10 +47,10 @@ void draw_part(Device& device, const Draw& draw, size_t index, uint32_t stored, 
   glFrontFace((draw.block.handedness < 0) != mirrored ? GL_CW : GL_CCW);
   (draw.faces == Faces::both ? glDisable : glEnable)(GL_CULL_FACE);
   glCullFace(draw.faces == Faces::back ? GL_FRONT : GL_BACK);
-  const MeshLayout::Section& section = draw.mesh->layout().sections[draw.section];
+  const geometry::MeshLayout::Submesh& submesh = draw.mesh->layout().submeshes[draw.submesh];
   // NOLINTNEXTLINE(performance-no-int-to-ptr): GL takes a buffer offset as a pointer.
-  const auto* offset = reinterpret_cast<const void*>(section.first_triangle * sizeof(glm::uvec3));
-  glDrawElements(GL_TRIANGLES, static_cast<GLsizei>(section.triangle_count * 3), GL_UNSIGNED_INT,
+  const auto* offset = reinterpret_cast<const void*>(submesh.first_triangle * sizeof(glm::uvec3));
+  glDrawElements(GL_TRIANGLES, static_cast<GLsizei>(submesh.triangle_count * 3), GL_UNSIGNED_INT,
                  offset);
 }
 

@@ -25,7 +25,7 @@ std::vector<uint16_t> premultiplied(const std::vector<uint8_t>& pixels) {
   return result;
 }
 
-std::vector<glm::vec4> gathered(const Mesh& mesh, const std::vector<std::string>& names) {
+std::vector<glm::vec4> gathered(const geometry::Mesh& mesh, const std::vector<std::string>& names) {
   std::vector<glm::vec4> values(mesh.positions().size(), glm::vec4(0));
   for (int slot = 0; slot < std::ssize(names); ++slot) {
     const auto found = mesh.layout().attributes.find(names[slot]);
@@ -55,7 +55,8 @@ GLuint GpuAssets::cached(const std::string& key, const std::shared_ptr<const voi
 }
 
 template <typename Make>
-GLuint GpuAssets::buffer(const Draw& draw, const Mesh& mesh, std::string_view name, Make make) {
+GLuint GpuAssets::buffer(const Draw& draw, const geometry::Mesh& mesh, std::string_view name,
+                         Make make) {
   const auto owner = &mesh == draw.mesh.get() ? draw.mesh : draw.mesh->shared_rest();
   return cached(fmt::format("{} {}", mesh.id(), name), owner, [&] {
     const auto& elements = make();
@@ -66,7 +67,7 @@ GLuint GpuAssets::buffer(const Draw& draw, const Mesh& mesh, std::string_view na
   });
 }
 
-GLuint GpuAssets::positions(const Draw& draw, const Mesh& mesh) {
+GLuint GpuAssets::positions(const Draw& draw, const geometry::Mesh& mesh) {
   return buffer(draw, mesh, "positions", [&] {
     ++uploads_;
     std::vector<glm::vec3> centred = mesh.positions();
@@ -84,8 +85,8 @@ void GpuAssets::feed(Input input, GLuint buffer, int components, int stride, int
 }
 
 template <typename Element>
-void GpuAssets::feed(Input input, const Draw& draw, const Mesh& mesh, std::string_view name,
-                     const std::vector<Element>& elements) {
+void GpuAssets::feed(Input input, const Draw& draw, const geometry::Mesh& mesh,
+                     std::string_view name, const std::vector<Element>& elements) {
   if (elements.empty()) return;
   feed(input,
        buffer(
@@ -99,8 +100,8 @@ void GpuAssets::feed_uvs(Input input, const Draw& draw, size_t set) {
 }
 
 void GpuAssets::bind_mesh(const Draw& draw, uint32_t stored) {
-  const Mesh& mesh = *draw.mesh;
-  const Mesh& rest = mesh.rest();
+  const geometry::Mesh& mesh = *draw.mesh;
+  const geometry::Mesh& rest = mesh.rest();
   glBindVertexArray(vertex_array_.get());
   // An input with no array reads a constant. A buffer left attached would outlive its eviction.
   glVertexArrayVertexBuffers(vertex_array_.get(), 0, input_count, nullptr, nullptr, nullptr);
@@ -132,8 +133,8 @@ void GpuAssets::bind_mesh(const Draw& draw, uint32_t stored) {
   if ((draw.needs & stored_smoothed) != 0) {
     const GLuint normals = buffer(
         draw, mesh, "smoothed", [&]() -> const auto& { return mesh.smoothed_normals(); });
-    for (int i = 0; i < smoothing_scales; ++i) {
-      feed(static_cast<Input>(smoothed + i), normals, 3, sizeof(SmoothedNormals),
+    for (int i = 0; i < geometry::smoothing_scales; ++i) {
+      feed(static_cast<Input>(smoothed + i), normals, 3, sizeof(geometry::SmoothedNormals),
            i * static_cast<int>(sizeof(glm::vec3)));
     }
   }

@@ -43,7 +43,7 @@ class GpuAssets {
     curvatures,
     attributes,
     smoothed,
-    input_count = smoothed + smoothing_scales,
+    input_count = smoothed + geometry::smoothing_scales,
   };
 
   struct Entry {
@@ -57,10 +57,10 @@ class GpuAssets {
   GLuint cached(const std::string& key, const std::shared_ptr<const void>& source,
                 const std::function<Entry()>& upload);
   template <typename Make>
-  GLuint buffer(const Draw& draw, const Mesh& mesh, std::string_view name, Make make);
-  GLuint positions(const Draw& draw, const Mesh& mesh);
+  GLuint buffer(const Draw& draw, const geometry::Mesh& mesh, std::string_view name, Make make);
+  GLuint positions(const Draw& draw, const geometry::Mesh& mesh);
   template <typename Element>
-  void feed(Input input, const Draw& draw, const Mesh& mesh, std::string_view name,
+  void feed(Input input, const Draw& draw, const geometry::Mesh& mesh, std::string_view name,
             const std::vector<Element>& elements);
   void feed(Input input, GLuint buffer, int components, int stride, int offset = 0);
   void feed_uvs(Input input, const Draw& draw, size_t set);

@@ -13,7 +13,7 @@ class ImageBudget {
   static constexpr uint64_t max_pixels = uint64_t{1} << 30;
 
   // Throws once the different images have too many pixels together.
-  std::shared_ptr<const SceneImage> add(std::shared_ptr<const SceneImage> image) {
+  std::shared_ptr<const ImageAsset> add(std::shared_ptr<const ImageAsset> image) {
     if (!counted_.insert(image->reference).second) return image;
     pixels_ += uint64_t{image->image.width} * image->image.height;
     if (pixels_ > max_pixels) {

@@ -7,7 +7,7 @@ namespace chiaro {
 LayerScope::LayerScope(ShaderBuilder& builder, const pb::Layer& source)
     : shader(builder),
       layer(source),
-      light_(light_in_role(builder.planner.stage, builder.target.object, source.light())) {
+      light_(scene::light_in_role(builder.planner.stage, builder.target.object, source.light())) {
   for (const pb::Driver& driver : layer.drivers()) {
     const Route route = driver_route(layer, driver.target());
     drivers_[{&parent_of(layer, route), route.field()->number()}].push_back(

@@ -56,15 +56,15 @@ class LayerScope {
 
   // In lights.cpp. `light` is the layer's own, turned.
   std::string light();
-  std::string light_vector(const PlacedLight& light);
-  std::string light_color(const PlacedLight& light);
+  std::string light_vector(const scene::PlacedLight& light);
+  std::string light_color(const scene::PlacedLight& light);
   // 1 in the light's shadow; empty if it can have none.
-  std::string shadow_of(const PlacedLight& light);
+  std::string shadow_of(const scene::PlacedLight& light);
   // The same for the layer's light, times the layer's `shadow`.
   std::string shadow();
   // `term`, pulled to `darkest` in shadow.
   std::string shadowed(const std::string& term, double darkest);
-  const PlacedLight& own_light() const { return light_; }
+  const scene::PlacedLight& own_light() const { return light_; }
 
   // In signals.cpp. With `lit`, the layer's shadow darkens a signal that stands for light.
   SignalCode signal(const pb::Signal& signal, bool lit = false);
@@ -91,7 +91,7 @@ class LayerScope {
   std::vector<double> stated(const Message& message, int number,
                              const std::vector<double>& usual) const;
 
-  PlacedLight light_;
+  scene::PlacedLight light_;
   std::map<Place, std::vector<BoundDriver>> drivers_;
   std::map<Place, std::string> values_;
   std::string turned_light_;

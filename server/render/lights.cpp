@@ -7,7 +7,7 @@
 namespace chiaro {
 namespace {
 
-using Kind = PlacedLight::Kind;
+using Kind = scene::PlacedLight::Kind;
 
 // The real camera's right, up and back, as seen in this view.
 glm::dmat3 camera_axes(const ShaderBuilder& shader) {
@@ -25,19 +25,19 @@ glm::dvec3 turned(const glm::dvec3& light, double yaw, double pitch, const glm::
                            std::cos(azimuth) * std::cos(elevation));
 }
 
-std::string key_for(std::string_view what, const PlacedLight& light) {
+std::string key_for(std::string_view what, const scene::PlacedLight& light) {
   return fmt::format("{} {} {}", what, light.index, light.kind == Kind::eye);
 }
 
-std::string offset_to(ShaderBuilder& shader, const PlacedLight& light) {
+std::string offset_to(ShaderBuilder& shader, const scene::PlacedLight& light) {
   return shader.once(key_for("offset", light), [&] {
-    const glm::dvec3 position = transform_point(shader.target.camera.view, light.vector);
+    const glm::dvec3 position = geometry::transform_point(shader.target.camera.view, light.vector);
     return shader.let("vec3", shader.uniform(position) + " - s.position");
   });
 }
 
 // Before it is straightened or turned: where its cone and its shadows come from.
-std::string plain_vector(ShaderBuilder& shader, const PlacedLight& light) {
+std::string plain_vector(ShaderBuilder& shader, const scene::PlacedLight& light) {
   return shader.once(key_for("toward", light), [&]() -> std::string {
     if (light.kind == Kind::eye) return "s.v";
     if (light.kind == Kind::positioned) {
@@ -47,13 +47,14 @@ std::string plain_vector(ShaderBuilder& shader, const PlacedLight& light) {
   });
 }
 
-std::string straightened(ShaderBuilder& shader, const PlacedLight& light) {
+std::string straightened(ShaderBuilder& shader, const scene::PlacedLight& light) {
   const pb::Light::Straight& straight = light.source->straight();
   const glm::dmat3 view(shader.target.camera.view);
   std::string axis = shader.uniform(view * light.axis);
   if (straight.has_follow_surface()) {
-    const std::string across = shader.uniform(
-        view * unit_or(glm::cross(light.axis, light.aim), perpendicular(light.axis)));
+    const std::string across =
+        shader.uniform(view * geometry::unit_or(glm::cross(light.axis, light.aim),
+                                                geometry::perpendicular(light.axis)));
     const std::string range = shader.uniform(vector_value(
         straight.follow_surface(), pb::Light::Straight::FollowSurface::kRangeFieldNumber));
     axis = fmt::format("axis_along_surface(s.n, {}, {}, {})", across, axis, range);
@@ -63,7 +64,7 @@ std::string straightened(ShaderBuilder& shader, const PlacedLight& light) {
       "vec3", fmt::format("straightened({}, {}, {})", plain_vector(shader, light), axis, amount));
 }
 
-std::string cast_shadow(ShaderBuilder& shader, const PlacedLight& light) {
+std::string cast_shadow(ShaderBuilder& shader, const scene::PlacedLight& light) {
   const ShadowLookup& lookup = plan_shadow(shader.planner, light);
   shader.include("shadow");
   shader.stored |= stored_face_normals;
@@ -80,7 +81,7 @@ std::string cast_shadow(ShaderBuilder& shader, const PlacedLight& light) {
 
 }  // namespace
 
-std::string LayerScope::light_vector(const PlacedLight& light) {
+std::string LayerScope::light_vector(const scene::PlacedLight& light) {
   if (light.kind != Kind::positioned || !light.source->has_straight()) {
     return plain_vector(shader, light);
   }
@@ -116,15 +117,15 @@ std::string LayerScope::light() {
              shader.let("vec3", fmt::format("turned({}, {}, {})", vector, angles, basis));
 }
 
-std::string LayerScope::light_color(const PlacedLight& light) {
+std::string LayerScope::light_color(const scene::PlacedLight& light) {
   const Rgba color = color_value(*light.source, pb::Light::kColorFieldNumber,
                                  shader.is_linear() ? ColorSpace::linear : ColorSpace::srgb);
   return shader.uniform(glm::dvec3(color[0], color[1], color[2]) * light.source->intensity());
 }
 
-std::string LayerScope::shadow_of(const PlacedLight& light) {
-  if (light.index == PlacedLight::straightened_key) {
-    return shadow_of(light_in_role(shader.planner.stage, shader.target.object, "key"));
+std::string LayerScope::shadow_of(const scene::PlacedLight& light) {
+  if (light.index == scene::PlacedLight::straightened_key) {
+    return shadow_of(scene::light_in_role(shader.planner.stage, shader.target.object, "key"));
   }
   return shader.once(key_for("shadow", light), [&]() -> std::string {
     const pb::Light& source = *light.source;

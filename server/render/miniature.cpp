@@ -4,7 +4,7 @@
 
 #include <bit>
 
-#include "server/paint/sight.h"
+#include "server/paint/pick_buffer.h"
 #include "server/render/pipeline.h"
 #include "server/scene/model.h"
 
@@ -42,18 +42,19 @@ void shrink(ImageUse& use) {
   Image image{side(use.image->image.width), side(use.image->image.height)};
   image.pixels.assign(size_t{4} * image.width * image.height, 255);
   const std::string name = fmt::format("miniature {} {}", image.width, image.height);
-  use.image = std::make_shared<SceneImage>(SceneImage{name, std::move(image), use.image->opaque});
+  use.image = std::make_shared<ImageAsset>(ImageAsset{name, std::move(image), use.image->opaque});
 }
 
 // One triangle across the view, with the same kinds of vertex data.
 Draw shrunk(Draw draw, size_t index, float depth) {
-  const MeshLayout& real = draw.mesh->layout();
-  MeshLayout layout{.triangles = {{0, 1, 2}}, .sections = {{0, 1}}};
+  const geometry::MeshLayout& real = draw.mesh->layout();
+  geometry::MeshLayout layout{.triangles = {{0, 1, 2}}, .submeshes = {{0, 1}}};
   layout.uvs.assign(real.uvs.size(), {{0, 0}, {1, 0}, {0, 1}});
   layout.colors.assign(real.colors.empty() ? 0 : 3, glm::vec4(1));
-  const Vertices corners{.positions = {{-9, -9, 0}, {9, -9, 0}, {0, 9, 0}}};
-  draw.mesh = std::make_shared<Mesh>(std::move(layout), corners, std::vector<glm::vec4>());
-  draw.section = 0;
+  const geometry::Vertices corners{.positions = {{-9, -9, 0}, {9, -9, 0}, {0, 9, 0}}};
+  draw.mesh =
+      std::make_shared<geometry::Mesh>(std::move(layout), corners, std::vector<glm::vec4>());
+  draw.submesh = 0;
   draw.block = {.alpha_cutoff = std::min(draw.block.alpha_cutoff, 0.5F),
                 .id = glm::uvec4(index + 1)};
   draw.block.to_camera[3].z = -depth;
@@ -109,7 +110,7 @@ ShadowPlan shrunk(const ShadowPlan& real) {
 
 std::set<size_t> techniques_of(const FramePlan& plan, const JobOptions& options) {
   const size_t way =
-      (options.samples == 1 ? 1 : 0) + (options.format == PixelFormat::srgb8 ? 2 : 0);
+      (options.samples == 1 ? 1 : 0) + (options.format == codec::PixelFormat::srgb8 ? 2 : 0);
   std::set<size_t> found;
   for (const OutputPlan& output : plan.outputs) {
     add_techniques(output.view, way, found);
@@ -125,7 +126,7 @@ std::set<size_t> techniques_of(const FramePlan& plan, const JobOptions& options)
 
 FramePlan miniature_of(const FramePlan& plan) {
   FramePlan small{.width = tiny.width, .height = tiny.height};
-  if (plan.sight) small.sight = std::make_shared<Sight>(Sight{tiny});
+  if (plan.sight) small.sight = std::make_shared<paint::PickBuffer>(paint::PickBuffer{tiny});
   for (const ShadowPlan& shadow : plan.shadows) small.shadows.push_back(shrunk(shadow));
   for (const OutputPlan& real : plan.outputs) {
     OutputPlan& output =

@@ -30,19 +30,19 @@ size_t follow(std::vector<uint32_t>& table, size_t from, size_t room) {
   return table[from];
 }
 
-void add_part(std::vector<uint32_t>& table, size_t draw, const Part& part, const glm::dmat4& view,
-              const Offsets& offsets) {
-  const MeshLayout& layout = part.mesh->layout();
-  const auto [first, count] = layout.sections[part.section];
+void add_part(std::vector<uint32_t>& table, size_t draw, const scene::Part& part,
+              const glm::dmat4& view, const scene::Offsets& offsets) {
+  const geometry::MeshLayout& layout = part.mesh->layout();
+  const auto [first, count] = layout.submeshes[part.submesh];
   const glm::dmat4 to_camera = view * part.matrix;
-  for (const Offsets::Patch& patch : offsets.from({part.node, first})) {
+  for (const scene::Offsets::Patch& patch : offsets.from({part.node, first})) {
     const uint32_t number = patch.face.triangle - first;
     if (patch.face.node != part.node || number >= count) break;
     const auto grid = offsets.grid(patch);
     const size_t pages = follow(table, draw, count / page_size + 1);
     const size_t page = follow(table, pages + number / page_size, page_size);
     size_t at = follow(table, page + number % page_size, 10 + grid.size());
-    const Triangle seen(part.mesh->positions(), layout.triangles[first + number], to_camera);
+    const paint::Triangle seen(part.mesh->positions(), layout.triangles[first + number], to_camera);
     for (const glm::vec3& vector : {seen.origin, seen.duals[0], seen.duals[1]}) {
       for (int i = 0; i < 3; ++i) table[at++] = std::bit_cast<uint32_t>(vector[i]);
     }
@@ -52,15 +52,15 @@ void add_part(std::vector<uint32_t>& table, size_t draw, const Part& part, const
 }
 
 // Null if the object has no paint for the layer.
-std::shared_ptr<const Offsets> paint_on(Planner& planner, int object, const pb::Style& style,
-                                        const pb::Layer& layer) {
-  std::vector<WeightedOffsets> terms;
+std::shared_ptr<const scene::Offsets> paint_on(Planner& planner, int object, const pb::Style& style,
+                                               const pb::Layer& layer) {
+  std::vector<scene::WeightedOffsets> terms;
   for (const pb::Paint& paint : planner.stage.objects[object].source->paint()) {
     if (paint.style() != style.name() || paint.layer() != layer.name()) continue;
-    terms.push_back({paint.strength(),
-                     blend_keys(planner.stage, object, paint, planner.library, planner.warnings)});
+    terms.push_back({paint.strength(), paint::blend_keys(planner.stage, object, paint,
+                                                         planner.library, planner.warnings)});
   }
-  return terms.empty() ? nullptr : weighted_sum(std::move(terms));
+  return terms.empty() ? nullptr : scene::weighted_sum(std::move(terms));
 }
 
 // Sets the variables `term`, `tone`, `chosen` and `room` from the steps, which may come in any
@@ -87,9 +87,9 @@ void choose_step(ShaderBuilder& shader, const LightingTerm& term, const SightReq
 }  // namespace
 
 void find_paint(Planner& planner) {
-  const Stage& stage = planner.stage;
+  const scene::Stage& stage = planner.stage;
   std::set<std::pair<const pb::Object*, std::string_view>> worn;
-  for (const Part& part : stage.parts) {
+  for (const scene::Part& part : stage.parts) {
     const pb::Object* object = stage.objects[part.object].source;
     if (!object->paint().empty()) worn.emplace(object, part.style->name());
   }
@@ -97,7 +97,7 @@ void find_paint(Planner& planner) {
     for (const pb::Paint& paint : object.paint()) {
       if (!object.visible() || paint.strength() == 0) continue;
       if (worn.contains({&object, paint.style()}) &&
-          paintable_layer(stage.scene, paint.style(), paint.layer()) != nullptr) {
+          paint::paintable_layer(stage.scene, paint.style(), paint.layer()) != nullptr) {
         planner.painted_layers.emplace(paint.style(), paint.layer());
         continue;
       }
@@ -118,10 +118,10 @@ std::string painted_offset(LayerScope& scope) {
   const std::vector<Draw>& draws = shader.view().draws;
   auto table = std::make_shared<std::vector<uint32_t>>(draws.size());
   int object = -1;
-  std::shared_ptr<const Offsets> offsets;
+  std::shared_ptr<const scene::Offsets> offsets;
   for (size_t i = 0; i < draws.size(); ++i) {
     if (draws[i].group != target.group) continue;
-    const Part& part = planner.stage.parts[draws[i].part];
+    const scene::Part& part = planner.stage.parts[draws[i].part];
     if (part.object != object) offsets = paint_on(planner, part.object, target.style, scope.layer);
     object = part.object;
     if (offsets) add_part(*table, i, part, target.camera.view, *offsets);
@@ -138,7 +138,7 @@ void compile_sight(ShaderBuilder& shader, const SightRequest& request) {
   shader.begin_function("vec4 shade(Surface s)");
   const pb::Layer* layer =
       shader.target.style.name() == request.style
-          ? paintable_layer(shader.planner.stage.scene, request.style, request.layer)
+          ? paint::paintable_layer(shader.planner.stage.scene, request.style, request.layer)
           : nullptr;
   if (layer == nullptr) {
     shader.line("return sighting(s, -1, 0.0, 0.0);");

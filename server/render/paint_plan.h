@@ -12,7 +12,7 @@ void find_paint(Planner& planner);
 // The layer's `offset`, with the paint on it.
 std::string painted_offset(LayerScope& scope);
 
-// The whole of a shader that fills a `Sight`.
+// The whole of a shader that fills a `PickBuffer`.
 void compile_sight(ShaderBuilder& shader, const SightRequest& request);
 
 }  // namespace chiaro

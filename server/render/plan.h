@@ -8,10 +8,13 @@
 #include "server/codec/picture.h"
 #include "server/geometry/mesh.h"
 
+namespace chiaro::paint {
+struct PickBuffer;
+}  // namespace chiaro::paint
+
 namespace chiaro {
 
-struct SceneImage;
-struct Sight;
+struct ImageAsset;
 
 // What the geometry pass stores beyond normal, depth and id. Only what a style reads is stored.
 enum Stored : uint32_t {
@@ -33,7 +36,7 @@ enum class Wrap { repeat, clamp, mirror };
 struct ImageUse {
   enum class Form { premultiplied, srgb, raw };
 
-  std::shared_ptr<const SceneImage> image;
+  std::shared_ptr<const ImageAsset> image;
   Form form = Form::premultiplied;
   Wrap wrap_u = Wrap::clamp;
   Wrap wrap_v = Wrap::clamp;
@@ -130,8 +133,8 @@ struct Draw {
     size_t uv_set = 0;
   };
 
-  std::shared_ptr<const Mesh> mesh;
-  size_t section = 0;
+  std::shared_ptr<const geometry::Mesh> mesh;
+  size_t submesh = 0;
   // Its matrices take positions from the centre of the mesh's bounds, which keeps their precision.
   PartBlock block;
   Faces faces = Faces::both;
@@ -218,28 +221,7 @@ struct FramePlan {
   // How far beyond its edge a tile must be drawn to have no seam.
   int margin = 0;
   // If there is one, the job fills it in and draws no picture.
-  std::shared_ptr<Sight> sight;
+  std::shared_ptr<paint::PickBuffer> sight;
 };
-
-inline Region intersection(const Region& a, const Region& b) {
-  const int x = std::max(a.x, b.x);
-  const int y = std::max(a.y, b.y);
-  const Region both{x, y, std::min(a.x + a.width, b.x + b.width) - x,
-                    std::min(a.y + a.height, b.y + b.height) - y};
-  return both.empty() ? Region{} : both;
-}
-
-inline Region hull(const Region& a, const Region& b) {
-  if (a.empty() || b.empty()) return a.empty() ? b : a;
-  const int x = std::min(a.x, b.x);
-  const int y = std::min(a.y, b.y);
-  return {x, y, std::max(a.x + a.width, b.x + b.width) - x,
-          std::max(a.y + a.height, b.y + b.height) - y};
-}
-
-inline Region grown(const Region& region, int by) {
-  if (region.empty()) return {};
-  return {region.x - by, region.y - by, region.width + 2 * by, region.height + 2 * by};
-}
 
 }  // namespace chiaro

@@ -21,8 +21,8 @@ struct ShadowLookup {
 };
 
 struct Planner {
-  const Stage& stage;
-  AssetLibrary& library;
+  const scene::Stage& stage;
+  scene::AssetLibrary& library;
   FramePlan& plan;
   std::set<std::string> warnings;
   // By the light's index.
@@ -34,7 +34,7 @@ struct Planner {
   ImageBudget images;
 
   // For an image that the plan holds on to.
-  std::shared_ptr<const SceneImage> image(const std::string& reference) {
+  std::shared_ptr<const ImageAsset> image(const std::string& reference) {
     return images.add(library.image(reference));
   }
   // Pixels in one px.
@@ -58,13 +58,13 @@ struct Shading {
 };
 
 // A part as the geometry pass draws it for an eye or a light, without what a style adds.
-Draw plan_draw(Planner& planner, const Part& part, const glm::dmat4& view);
+Draw plan_draw(Planner& planner, const scene::Part& part, const glm::dmat4& view);
 
 // Adds to `key` all that decides what a draw stores.
 void add_to_key(std::string& key, const Draw& draw);
 
 // Plans the light's shadow map on first use.
-const ShadowLookup& plan_shadow(Planner& planner, const PlacedLight& light);
+const ShadowLookup& plan_shadow(Planner& planner, const scene::PlacedLight& light);
 
 OutputPlan plan_output(Planner& planner, const Shading& shading);
 

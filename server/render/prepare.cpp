@@ -6,7 +6,7 @@
 #include "proto/base/text.h"
 #include "proto/schema/check.h"
 #include "proto/schema/check_asset.h"
-#include "server/paint/sight.h"
+#include "server/paint/pick_buffer.h"
 #include "server/render/paint_plan.h"
 #include "server/render/planner.h"
 
@@ -74,7 +74,7 @@ Coverages read_passes(const pb::RenderSettings& settings, Planner& planner) {
   if (wants("shadow")) coverages.emplace_back(Shading::key_shadow, "shadow");
   if (!wants("layers")) return coverages;
   std::set<std::string> layers;
-  for (const Part& part : planner.stage.parts) {
+  for (const scene::Part& part : planner.stage.parts) {
     for (const pb::Layer& layer : part.style->layers()) {
       if (layer.visible() && layers.insert(layer.name()).second) {
         coverages.emplace_back(layer.name(), "layer_" + layer.name());
@@ -120,7 +120,7 @@ void number_materials(Planner& planner) {
   std::vector<std::string> objects;
   std::vector<std::string> materials;
   for (int i = 0; i < std::ssize(planner.stage.objects); ++i) {
-    const StageObject& object = planner.stage.objects[i];
+    const scene::StageObject& object = planner.stage.objects[i];
     if (passes.object)
       objects.push_back(fmt::format("{}: {}", in_quotes(object.source->name()), i + 1));
     if (!object.model) continue;
@@ -175,9 +175,9 @@ void warn_of_unknown_objects(Planner& planner) {
   }
 }
 
-pb::FrameInfo staging_of(const Stage& stage) {
+pb::FrameInfo staging_of(const scene::Stage& stage) {
   pb::FrameInfo info;
-  *info.mutable_camera() = spelled_out(stage.camera, stage.bounds);
+  *info.mutable_camera() = scene::spelled_out(stage.camera, stage.bounds);
   info.set_end_time(stage.end_time());
   if (stage.bounds.empty()) return info;
   for (const glm::dvec3& corner : {stage.bounds.min, stage.bounds.max}) {
@@ -188,18 +188,19 @@ pb::FrameInfo staging_of(const Stage& stage) {
 
 }  // namespace
 
-std::shared_ptr<const Vertices> load_vertices(const pb::Vertices& vertices) {
+std::shared_ptr<const geometry::Vertices> load_vertices(const pb::Vertices& vertices) {
   check_vertices(vertices);
-  return std::make_shared<Vertices>(Vertices{unpacked<glm::vec3>(vertices.positions()),
-                                             unpacked<glm::vec3>(vertices.normals()), random_id()});
+  return std::make_shared<geometry::Vertices>(
+      geometry::Vertices{unpacked<glm::vec3>(vertices.positions()),
+                         unpacked<glm::vec3>(vertices.normals()), random_id()});
 }
 
-std::shared_ptr<const FramePlan> prepare_sight(const Stage& stage, int width,
+std::shared_ptr<const FramePlan> prepare_sight(const scene::Stage& stage, int width,
                                                const SightRequest& request,
-                                               std::shared_ptr<Sight> sight,
-                                               AssetLibrary& library) {
+                                               std::shared_ptr<paint::PickBuffer> sight,
+                                               scene::AssetLibrary& library) {
   auto plan = std::make_shared<FramePlan>(
-      FramePlan{.width = width, .height = stroke_lines, .sight = std::move(sight)});
+      FramePlan{.width = width, .height = paint::stroke_lines, .sight = std::move(sight)});
   Planner planner{stage, library, *plan};
   number_materials(planner);
   find_paint(planner);
@@ -212,12 +213,13 @@ std::shared_ptr<const FramePlan> prepare_sight(const Stage& stage, int width,
 }
 
 PreparedFrame prepare_frame(const pb::Scene& scene, const pb::RenderSettings& settings,
-                            const VertexOverrides& vertices, AssetLibrary& library) {
+                            const VertexOverrides& vertices, scene::AssetLibrary& library) {
   if (!std::isfinite(settings.time())) reject("the time is not a finite number");
   auto plan = std::make_shared<FramePlan>();
   plan->width = static_cast<int>(settings.width());
   plan->height = static_cast<int>(settings.height());
-  const Stage stage(scene, settings.time(), 1.0 * plan->width / plan->height, vertices, library);
+  const scene::Stage stage(scene, settings.time(), 1.0 * plan->width / plan->height, vertices,
+                           library);
   Planner planner{stage, library, *plan};
   set_background(*plan, stage.scene);
   const Coverages coverages = read_passes(settings, planner);

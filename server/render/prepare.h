@@ -10,19 +10,28 @@
 #include "chiaro/v1/frame.pb.h"
 #include "chiaro/v1/scene.pb.h"
 
+namespace chiaro::geometry {
+struct Vertices;
+}  // namespace chiaro::geometry
+
+namespace chiaro::paint {
+struct PickBuffer;
+}  // namespace chiaro::paint
+
+namespace chiaro::scene {
+class AssetLibrary;
+struct Stage;
+}  // namespace chiaro::scene
+
 namespace chiaro {
 
-class AssetLibrary;
 struct FramePlan;
-struct Sight;
-struct Stage;
-struct Vertices;
 
 // A view's passing vertices, by object name.
-using VertexOverrides = std::map<std::string, std::shared_ptr<const Vertices>>;
+using VertexOverrides = std::map<std::string, std::shared_ptr<const geometry::Vertices>>;
 
 // Checks and unpacks vertices that came with a request.
-std::shared_ptr<const Vertices> load_vertices(const v1::Vertices& vertices);
+std::shared_ptr<const geometry::Vertices> load_vertices(const v1::Vertices& vertices);
 
 struct PreparedFrame {
   std::shared_ptr<const FramePlan> plan;
@@ -35,9 +44,9 @@ struct PreparedFrame {
 // the request's own thread. `scene` is settled and has its styles. Of `settings` it reads the size,
 // which is within limits and not zero, the time, and `show` and the passes, which it checks.
 PreparedFrame prepare_frame(const v1::Scene& scene, const v1::RenderSettings& settings,
-                            const VertexOverrides& vertices, AssetLibrary& library);
+                            const VertexOverrides& vertices, scene::AssetLibrary& library);
 
-// The layer whose lighting term a `Sight` is to hold, if any.
+// The layer whose lighting term a `PickBuffer` is to hold, if any.
 struct SightRequest {
   std::string style;
   std::string layer;
@@ -50,8 +59,9 @@ struct SightRequest {
 
 // A job for this plan fills in `sight`, whose region and jitter are set. The picture has
 // `stroke_lines` lines.
-std::shared_ptr<const FramePlan> prepare_sight(const Stage& stage, int width,
+std::shared_ptr<const FramePlan> prepare_sight(const scene::Stage& stage, int width,
                                                const SightRequest& request,
-                                               std::shared_ptr<Sight> sight, AssetLibrary& library);
+                                               std::shared_ptr<paint::PickBuffer> sight,
+                                               scene::AssetLibrary& library);
 
 }  // namespace chiaro

@@ -56,7 +56,7 @@ class TidyJob : public RenderJob {
   }
 
   double progress() const override { return job_.progress(); }
-  Picture take_picture() override { return std::move(job_.picture); }
+  codec::Picture take_picture() override { return std::move(job_.picture); }
 
  private:
   Renderer::State& state_;

@@ -33,7 +33,7 @@ struct RendererInfo {
 
 struct JobOptions {
   int samples = 1;
-  PixelFormat format = PixelFormat::srgb8;
+  codec::PixelFormat format = codec::PixelFormat::srgb8;
   // Jobs with the same name reuse each other's geometry and feature passes, where those still hold.
   std::string cache_name;
 };
@@ -46,7 +46,7 @@ class RenderJob {
   virtual bool step() = 0;
   // The share of the steps that is done.
   virtual double progress() const = 0;
-  virtual Picture take_picture() = 0;
+  virtual codec::Picture take_picture() = 0;
 };
 
 // Failures throw `Error`, and leave the renderer fit for other jobs, except for `ContextLost`.

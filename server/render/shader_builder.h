@@ -17,7 +17,7 @@ struct StyleTarget {
   const v1::Style& style;
   // One of those that use it; all of them resolve their lights alike.
   const v1::Object& object;
-  const Camera& camera;
+  const scene::Camera& camera;
   size_t group = 0;
   bool has_base_color = false;
   bool textured = false;

@@ -15,16 +15,18 @@ constexpr double cube_slope = 1.05;
 
 // A floor with everything above it shadows nothing, and fitting the map to it would waste nearly
 // all of the texels.
-bool is_backdrop(const Stage& stage, const Part& part, const PlacedLight& light) {
-  const SectionPlane& plane = part.mesh->planes()[part.section];
+bool is_backdrop(const scene::Stage& stage, const scene::Part& part,
+                 const scene::PlacedLight& light) {
+  const geometry::SubmeshPlane& plane = part.mesh->planes()[part.submesh];
   if (plane.flatness < 0.9999) return false;
-  const glm::dvec3 point = transform_point(part.matrix, plane.point);
-  glm::dvec3 normal = glm::normalize(normal_matrix(glm::dmat3(part.matrix)) * plane.normal);
-  const bool directional = light.kind == PlacedLight::Kind::directional;
+  const glm::dvec3 point = geometry::transform_point(part.matrix, plane.point);
+  glm::dvec3 normal =
+      glm::normalize(geometry::normal_matrix(glm::dmat3(part.matrix)) * plane.normal);
+  const bool directional = light.kind == scene::PlacedLight::Kind::directional;
   if (glm::dot(normal, directional ? light.vector : light.vector - point) < 0) normal = -normal;
   const double radius = part.bounds_in(glm::dmat4(1)).radius();
-  return std::ranges::all_of(stage.parts, [&](const Part& other) {
-    const Box box = other.bounds_in(glm::dmat4(1));
+  return std::ranges::all_of(stage.parts, [&](const scene::Part& other) {
+    const geometry::Box box = other.bounds_in(glm::dmat4(1));
     const double height = glm::dot(box.centre() - point, normal);
     const double reach = glm::dot(box.max - box.centre(), glm::abs(normal));
     // A small thing may sink in halfway. A large one that goes on behind is the floor to this wall.
@@ -32,9 +34,10 @@ bool is_backdrop(const Stage& stage, const Part& part, const PlacedLight& light)
   });
 }
 
-std::vector<const Part*> casters_for(const Stage& stage, const PlacedLight& light) {
-  std::vector<const Part*> casters;
-  for (const Part& part : stage.parts) {
+std::vector<const scene::Part*> casters_for(const scene::Stage& stage,
+                                            const scene::PlacedLight& light) {
+  std::vector<const scene::Part*> casters;
+  for (const scene::Part& part : stage.parts) {
     const v1::Object& object = *stage.objects[part.object].source;
     if (!object.cast_shadows()) continue;
     // Only a part that sets the scene's size is worth the test against all the others.
@@ -45,23 +48,23 @@ std::vector<const Part*> casters_for(const Stage& stage, const PlacedLight& ligh
 }
 
 glm::dmat4 looking_along(const glm::dvec3& back) {
-  const glm::dvec3 right = perpendicular(back);
+  const glm::dvec3 right = geometry::perpendicular(back);
   return glm::transpose(glm::dmat3(right, glm::cross(back, right), back));
 }
 
-Box bounds_of(const std::vector<const Part*>& parts, const glm::dmat4& view) {
-  Box bounds;
-  for (const Part* part : parts) bounds.add(part->bounds_in(view));
+geometry::Box bounds_of(const std::vector<const scene::Part*>& parts, const glm::dmat4& view) {
+  geometry::Box bounds;
+  for (const scene::Part* part : parts) bounds.add(part->bounds_in(view));
   if (bounds.empty()) bounds.add(glm::dvec3(0));
   return bounds;
 }
 
 // The width goes in powers of two and the centre in whole texels, so that one object's motion does
 // not make the others' shadows crawl.
-glm::dmat4 fit_parallel(const PlacedLight& light, const std::vector<const Part*>& casters,
-                        ShadowPlan& plan) {
+glm::dmat4 fit_parallel(const scene::PlacedLight& light,
+                        const std::vector<const scene::Part*>& casters, ShadowPlan& plan) {
   const glm::dmat4 turn = looking_along(light.vector);
-  const Box bounds = bounds_of(casters, turn);
+  const geometry::Box bounds = bounds_of(casters, turn);
   const double needed = std::max({bounds.size().x, bounds.size().y, 1e-20}) * 1.02;
   const double width = std::exp2(std::ceil(std::log2(needed)));
   const double texel = width / plan.size;
@@ -72,10 +75,11 @@ glm::dmat4 fit_parallel(const PlacedLight& light, const std::vector<const Part*>
 }
 
 // One view if the casters lie to one side of the light, else a cube.
-glm::dmat4 fit_perspective(const PlacedLight& light, const std::vector<const Part*>& casters,
-                           ShadowPlan& plan, int& faces) {
+glm::dmat4 fit_perspective(const scene::PlacedLight& light,
+                           const std::vector<const scene::Part*>& casters, ShadowPlan& plan,
+                           int& faces) {
   const glm::dmat4 move = glm::translate(glm::dmat4(1), -light.vector);
-  const Box bounds = bounds_of(casters, move);
+  const geometry::Box bounds = bounds_of(casters, move);
   const double distance = glm::length(bounds.centre());
   const double farthest = std::max(distance + bounds.radius(), 1e-20);
   plan.lens = {.near = farthest * 1e-5, .far = HUGE_VAL};
@@ -85,7 +89,8 @@ glm::dmat4 fit_perspective(const PlacedLight& light, const std::vector<const Par
   const double angle = by_cone ? cone : subtended;
   if (angle < glm::radians(55.0)) {
     plan.lens.height = 2 * std::tan(std::max(angle, 1e-6)) * 1.02;
-    return looking_along(by_cone ? -light.aim : -unit_or(bounds.centre(), light.aim)) * move;
+    return looking_along(by_cone ? -light.aim : -geometry::unit_or(bounds.centre(), light.aim)) *
+           move;
   }
   faces = 6;
   plan.size /= 2;
@@ -103,15 +108,15 @@ glm::dmat4 cube_face(int face) {
 
 }  // namespace
 
-const ShadowLookup& plan_shadow(Planner& planner, const PlacedLight& light) {
+const ShadowLookup& plan_shadow(Planner& planner, const scene::PlacedLight& light) {
   const auto [entry, is_new] = planner.shadows.try_emplace(light.index);
   ShadowLookup& lookup = entry->second;
   if (!is_new) return lookup;
 
-  const std::vector<const Part*> casters = casters_for(planner.stage, light);
+  const std::vector<const scene::Part*> casters = casters_for(planner.stage, light);
   ShadowPlan plan{.size = planner.plan.height <= 600 ? 2048 : 4096};
   int faces = 1;
-  lookup.world_to_light = light.kind == PlacedLight::Kind::directional
+  lookup.world_to_light = light.kind == scene::PlacedLight::Kind::directional
                               ? fit_parallel(light, casters, plan)
                               : fit_perspective(light, casters, plan, faces);
   const Lens& lens = plan.lens;
@@ -119,7 +124,7 @@ const ShadowLookup& plan_shadow(Planner& planner, const PlacedLight& light) {
       fmt::format("{} {} {} {} {}", plan.size, faces, lens.height, lens.near, lens.far);
   plan.layers.resize(size_t{2} * faces);
   for (size_t face = 0; face < plan.layers.size() / 2; ++face) {
-    for (const Part* part : casters) {
+    for (const scene::Part* part : casters) {
       Draw draw =
           plan_draw(planner, *part, cube_face(static_cast<int>(face)) * lookup.world_to_light);
       draw.normal_map.reset();
@@ -128,7 +133,7 @@ const ShadowLookup& plan_shadow(Planner& planner, const PlacedLight& light) {
         draw.block.alpha_cutoff = 0.5;
       plan.layers[2 * face].push_back(draw);
       // A sheet has no far side, so both of its faces stand in for one.
-      if (part->mesh->planes()[part->section].flatness < 0.9) draw.faces = Faces::back;
+      if (part->mesh->planes()[part->submesh].flatness < 0.9) draw.faces = Faces::back;
       add_to_key(key, draw);
       plan.layers[2 * face + 1].push_back(std::move(draw));
     }

@@ -23,16 +23,17 @@ float sigma_for(LayerScope& scope, double scale_px) {
 
 int filter_reach(float sigma) { return static_cast<int>(sigma * 3) + 2; }
 
-std::vector<PlacedLight> summed_lights(
+std::vector<scene::PlacedLight> summed_lights(
     const ShaderBuilder& shader, const google::protobuf::RepeatedPtrField<std::string>& names) {
-  const Stage& stage = shader.planner.stage;
-  std::vector<PlacedLight> lights;
+  const scene::Stage& stage = shader.planner.stage;
+  std::vector<scene::PlacedLight> lights;
   for (const std::string& name : names) {
-    lights.push_back(light_in_role(stage, shader.target.object, name));
+    lights.push_back(scene::light_in_role(stage, shader.target.object, name));
   }
   if (!names.empty()) return lights;
-  for (int i = 0; i < stage.scene.lights_size(); ++i) lights.push_back(place_light(stage, i));
-  if (lights.empty()) lights.push_back(place_light(stage, -1));
+  for (int i = 0; i < stage.scene.lights_size(); ++i)
+    lights.push_back(scene::place_light(stage, i));
+  if (lights.empty()) lights.push_back(scene::place_light(stage, -1));
   return lights;
 }
 
@@ -42,7 +43,7 @@ SignalCode summed(LayerScope& scope, const Signal& signal) {
   const std::string shininess =
       shiny ? scope.value(signal.highlights(), Signal::Highlights::kShininessFieldNumber) : "";
   const std::string sum = shader.let("vec3", "vec3(0)");
-  for (const PlacedLight& light : summed_lights(
+  for (const scene::PlacedLight& light : summed_lights(
            shader, shiny ? signal.highlights().lights() : signal.illumination().lights())) {
     const bool is_own =
         light.index == scope.own_light().index && light.kind == scope.own_light().kind;
@@ -69,10 +70,10 @@ std::string coordinate(ShaderBuilder& shader, Signal::Space space, int axis,
     return fmt::format("share({0}, part_row(s.part, {1})[{2}], part_row(s.part, {1} + 1)[{2}])",
                        value, rows.at(space), axis);
   }
-  Box box = shader.planner.stage.bounds;
+  geometry::Box box = shader.planner.stage.bounds;
   if (space == Signal::SPACE_CAMERA) {
     box = {};
-    for (const Part& part : shader.planner.stage.parts)
+    for (const scene::Part& part : shader.planner.stage.parts)
       box.add(part.bounds_in(shader.target.camera.view));
     box.max.z = std::min(box.max.z, 0.0);
   }
@@ -115,7 +116,8 @@ SignalCode relief(LayerScope& scope, const pb::Relief& relief) {
     const auto range = vector_value(relief.focus(), pb::Relief::Focus::kRangeFieldNumber);
     feature.settings = {near, sigma_for(scope, relief.focus().scale()), range[0], range[1]};
     if (!relief.focus().point().empty()) {
-      feature.focus = shader.target.camera.view * glm::dvec4(to_vec3(relief.focus().point()), 1);
+      feature.focus =
+          shader.target.camera.view * glm::dvec4(geometry::to_vec3(relief.focus().point()), 1);
     }
   }
   feature.reach = filter_reach(std::max(feature.settings.x, feature.settings.y));

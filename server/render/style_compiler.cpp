@@ -96,12 +96,12 @@ void compile_signal(ShaderBuilder& shader, const Shading& shading) {
 }
 
 template <typename Painted>
-bool is_solid_paint(const Painted& message, AssetLibrary& library) {
+bool is_solid_paint(const Painted& message, scene::AssetLibrary& library) {
   return message.color().a() == 1 &&
          (!message.has_image() || library.image(message.image().source())->opaque);
 }
 
-bool covers_all(const pb::Layer& layer, AssetLibrary& library) {
+bool covers_all(const pb::Layer& layer, scene::AssetLibrary& library) {
   const auto all_solid = [&](const auto& controls) {
     return std::ranges::all_of(controls,
                                [&](const auto& one) { return is_solid_paint(one, library); });
@@ -153,7 +153,7 @@ void compile_style(ShaderBuilder& shader, const Shading& shading) {
       shader.text() + "#include \"passes/style.frag\"\n";
 }
 
-bool is_opaque(const pb::Style& style, AssetLibrary& library) {
+bool is_opaque(const pb::Style& style, scene::AssetLibrary& library) {
   return std::ranges::any_of(style.layers(),
                              [&](const pb::Layer& layer) { return covers_all(layer, library); });
 }

@@ -8,7 +8,7 @@ namespace chiaro {
 void compile_style(ShaderBuilder& shader, const Shading& shading);
 
 // Whether some layer is sure to cover every pixel fully.
-bool is_opaque(const v1::Style& style, AssetLibrary& library);
+bool is_opaque(const v1::Style& style, scene::AssetLibrary& library);
 
 bool has_mirror(const v1::Style& style);
 

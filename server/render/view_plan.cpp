@@ -14,11 +14,11 @@ constexpr size_t max_mirrors = 4;
 // The furthest that a line can lie outside its part, in px.
 constexpr double widest_overhang = 66;
 
-glm::mat2x4 rows_of(const Box& box, double extra = 0) {
+glm::mat2x4 rows_of(const geometry::Box& box, double extra = 0) {
   return {glm::vec4(box.min, extra), glm::vec4(box.max, 0)};
 }
 
-Lens fit_lens(const Camera& camera, const Box& seen) {
+Lens fit_lens(const scene::Camera& camera, const geometry::Box& seen) {
   Lens lens{camera.perspective, camera.height, camera.shift};
   const double farthest = std::max(seen.empty() ? 1 : -seen.min.z, 1e-20);
   const double nearest = seen.empty() ? 0 : -seen.max.z;
@@ -35,14 +35,15 @@ Lens fit_lens(const Camera& camera, const Box& seen) {
 }
 
 // The pixels that a part can touch. They may lie outside the frame.
-Region project(const Part& part, const glm::dmat4& view, const Lens& lens, const FramePlan& plan) {
+Region project(const scene::Part& part, const glm::dmat4& view, const Lens& lens,
+               const FramePlan& plan) {
   const glm::dvec2 size(plan.width, plan.height);
   const glm::dmat4 to_camera = view * part.matrix;
-  Box pixels;
+  geometry::Box pixels;
   int behind = 0;
   for (int i = 0; i < 8; ++i) {
     const glm::dvec3 p =
-        transform_point(to_camera, part.mesh->section_bounds(part.section).corner(i));
+        geometry::transform_point(to_camera, part.mesh->submesh_bounds(part.submesh).corner(i));
     if (-p.z < lens.near) ++behind;
     const glm::dvec2 at = glm::dvec2(p) / (lens.perspective ? -p.z : 1) / lens.height - lens.shift;
     pixels.add(glm::dvec3(size / 2.0 + glm::dvec2(at.x, -at.y) * size.y, 0));
@@ -55,21 +56,22 @@ Region project(const Part& part, const glm::dmat4& view, const Lens& lens, const
 }
 
 // In the world, facing the camera.
-glm::dvec4 mirror_plane(Planner& planner, const Part& part) {
-  const SectionPlane& plane = part.mesh->planes()[part.section];
+glm::dvec4 mirror_plane(Planner& planner, const scene::Part& part) {
+  const geometry::SubmeshPlane& plane = part.mesh->planes()[part.submesh];
   if (plane.flatness < 0.9) {
     planner.warnings.insert(fmt::format("the object \"{}\" is not flat, so its reflection is wrong",
                                         planner.stage.objects[part.object].source->name()));
   }
-  const Camera& camera = planner.stage.camera;
+  const scene::Camera& camera = planner.stage.camera;
   const glm::dvec3 normal =
-      unit_or(normal_matrix(glm::dmat3(part.matrix)) * plane.normal, {0, 1, 0});
-  const glm::dvec4 result(normal, -glm::dot(normal, transform_point(part.matrix, plane.point)));
+      geometry::unit_or(geometry::normal_matrix(glm::dmat3(part.matrix)) * plane.normal, {0, 1, 0});
+  const glm::dvec4 result(normal,
+                          -glm::dot(normal, geometry::transform_point(part.matrix, plane.point)));
   const glm::dvec4 eye = glm::inverse(camera.view)[camera.perspective ? 3 : 2];
   return glm::dot(result, eye) < 0 ? -result : result;
 }
 
-bool same_plane(const glm::dvec4& a, const glm::dvec4& b, const Stage& stage) {
+bool same_plane(const glm::dvec4& a, const glm::dvec4& b, const scene::Stage& stage) {
   return glm::distance(glm::dvec3(a), glm::dvec3(b)) < 1e-4 &&
          std::abs(a.w - b.w) < 1e-4 * stage.bounds.radius();
 }
@@ -93,17 +95,17 @@ class ViewPlanner {
   std::vector<glm::dvec4> mirrors;
 
   ViewPlan plan() {
-    Box seen;
+    geometry::Box seen;
     object_bounds_.resize(stage_.objects.size());
-    for (const Part& part : stage_.parts) {
-      const Box box = part.bounds_in(camera_.view);
+    for (const scene::Part& part : stage_.parts) {
+      const geometry::Box box = part.bounds_in(camera_.view);
       seen.add(box);
       object_bounds_[part.object].first.add(part.bounds_in(glm::dmat4(1)));
       object_bounds_[part.object].second.add(box);
     }
     view_.lens = fit_lens(camera_, seen);
     view_.camera_to_world = glm::inverse(camera_.view);
-    for (const Part& part : stage_.parts) add_part(part);
+    for (const scene::Part& part : stage_.parts) add_part(part);
     for (const Members& members : members_) compile_group(members);
     finish();
     return std::move(view_);
@@ -116,7 +118,7 @@ class ViewPlanner {
     bool see_through = false;
   };
 
-  std::optional<size_t> mirror_for(const Part& part) {
+  std::optional<size_t> mirror_for(const scene::Part& part) {
     if (mirror_ || shading_.kind == Shading::Kind::signal || !has_mirror(*part.style)) return {};
     const glm::dvec4 plane = mirror_plane(planner_, part);
     auto same = std::ranges::find_if(
@@ -130,7 +132,7 @@ class ViewPlanner {
     return same - mirrors.begin();
   }
 
-  Members& group_for(const Part& part, const Draw& draw) {
+  Members& group_for(const scene::Part& part, const Draw& draw) {
     const v1::Object& object = *stage_.objects[part.object].source;
     const bool textured = draw.base_map || !part.mesh->layout().colors.empty();
     const StyleTarget target{
@@ -148,7 +150,7 @@ class ViewPlanner {
                                   target.mirror.value_or(max_mirrors), object.receive_shadows());
     for (const v1::Light& light : stage_.scene.lights()) {
       if (!light.objects().empty())
-        key += PlacedLight{.source = &light}.reaches(object) ? '1' : '0';
+        key += scene::PlacedLight{.source = &light}.reaches(object) ? '1' : '0';
     }
     for (const v1::Role& role : object.roles()) key += role.SerializeAsString();
     const auto [entry, is_new] = group_numbers_.try_emplace(key, members_.size());
@@ -161,7 +163,7 @@ class ViewPlanner {
     return members_[entry->second];
   }
 
-  void add_part(const Part& part) {
+  void add_part(const scene::Part& part) {
     if (mirror_ && has_mirror(*part.style) &&
         same_plane(mirror_plane(planner_, part), *mirror_, stage_))
       return;
@@ -170,9 +172,9 @@ class ViewPlanner {
             .empty())
       return;
 
-    const StageObject& object = stage_.objects[part.object];
+    const scene::StageObject& object = stage_.objects[part.object];
     const glm::dmat3 axes(camera_.view * object.matrix);
-    const Box box = part.bounds_in(camera_.view);
+    const geometry::Box box = part.bounds_in(camera_.view);
     Draw draw = plan_draw(planner_, part, camera_.view);
     Members& members = group_for(part, draw);
     members.draws.push_back(view_.draws.size());
@@ -185,9 +187,9 @@ class ViewPlanner {
     draw.group = members.target.group;
     draw.uv_set = part.style->uv_set();
     draw.block.id.x = (view_.draws.size() + 1) | static_cast<uint32_t>(part.object) << part_bits;
-    draw.block.object_up = unit_or(axes[1], {0, 1, 0});
+    draw.block.object_up = geometry::unit_or(axes[1], {0, 1, 0});
     draw.block.to_rest = glm::translate(part.rest_matrix, part.mesh->rest().bounds().centre());
-    draw.block.normal_to_rest = glm::mat3(normal_matrix(glm::dmat3(part.rest_matrix)));
+    draw.block.normal_to_rest = glm::mat3(geometry::normal_matrix(glm::dmat3(part.rest_matrix)));
     // Half of a solid's triangles can be dropped unseen, unless the view cuts into it.
     if (!mirror_ && part.whole_mesh_opaque && !(members.see_through && members.target.blended) &&
         -part.mesh->bounds().transformed(camera_.view * part.matrix).max.z > view_.lens.near &&
@@ -206,12 +208,13 @@ class ViewPlanner {
                 .rest_bounds = rows_of(object.rest_bounds, longest),
                 .camera_bounds = rows_of(object_bounds_[part.object].second),
                 .traits = {members.see_through, members.target.blended, 1 / (longest * scale), 0}};
-    for (int i = 0; i < 3; ++i) row.axes[i] = glm::vec4(unit_or(axes[i], glm::dvec3(0)), 0);
+    for (int i = 0; i < 3; ++i)
+      row.axes[i] = glm::vec4(geometry::unit_or(axes[i], glm::dvec3(0)), 0);
     view_.table.push_back(row);
   }
 
   void warn_of_missing_data(const ShaderBuilder& shader, const Draw& draw) {
-    const MeshLayout& layout = draw.mesh->layout();
+    const geometry::MeshLayout& layout = draw.mesh->layout();
     const auto warn = [&](const std::string& what) {
       planner_.warnings.insert(fmt::format("the style \"{}\" reads {}, which a mesh lacks",
                                            shader.target.style.name(), what));
@@ -236,7 +239,7 @@ class ViewPlanner {
     shader.group.see_through = members.see_through;
     for (const size_t index : members.draws) {
       Draw& draw = view_.draws[index];
-      const Mesh& mesh = *draw.mesh;
+      const geometry::Mesh& mesh = *draw.mesh;
       warn_of_missing_data(shader, draw);
       draw.attributes = shader.attributes;
       view_.table[index].ids.w = static_cast<float>(shader.line_bits);
@@ -277,13 +280,13 @@ class ViewPlanner {
   Region frame() const { return {0, 0, planner_.plan.width, planner_.plan.height}; }
 
   Planner& planner_;
-  const Stage& stage_;
+  const scene::Stage& stage_;
   const Shading& shading_;
   std::optional<glm::dvec4> mirror_;
-  Camera camera_;
+  scene::Camera camera_;
   ViewPlan view_;
   // In the world, and in camera space.
-  std::vector<std::pair<Box, Box>> object_bounds_;
+  std::vector<std::pair<geometry::Box, geometry::Box>> object_bounds_;
   std::vector<Members> members_;
   std::map<std::string, size_t> group_numbers_;
 };

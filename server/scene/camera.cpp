@@ -2,7 +2,7 @@
 
 #include "server/scene/transform.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 namespace {
 
 // The share of the frame that a framed subject fills.
@@ -13,7 +13,7 @@ glm::dmat3 axes_facing(const glm::dvec3& back, const glm::dvec3& up) {
   glm::dvec3 right = glm::cross(up, back);
   // Looking straight down, -z is up in the picture.
   if (glm::length(right) < 1e-9) right = glm::cross(glm::dvec3(0, 0, -back.y), back);
-  right = unit_or(right, perpendicular(back));
+  right = geometry::unit_or(right, geometry::perpendicular(back));
   return {right, glm::cross(back, right), back};
 }
 
@@ -68,14 +68,14 @@ Camera place_camera(const v1::Camera& source, std::span<const glm::dvec3> subjec
   if (source.has_near()) camera.near = source.near();
   if (source.has_far()) camera.far = source.far();
 
-  Box bounds;
+  geometry::Box bounds;
   for (const glm::dvec3& point : subject) bounds.add(point);
-  const glm::dvec3 target = to_vec3(source.target(), bounds.centre());
-  const glm::dvec3 up = unit_or(to_vec3(source.up()), {0, 1, 0});
-  const glm::dvec3 offset = to_vec3(source.position(), target) - target;
+  const glm::dvec3 target = geometry::to_vec3(source.target(), bounds.centre());
+  const glm::dvec3 up = geometry::unit_or(geometry::to_vec3(source.up()), {0, 1, 0});
+  const glm::dvec3 offset = geometry::to_vec3(source.position(), target) - target;
   // With z up, the front is toward -y.
   const glm::dvec3 front = std::abs(up.z) > 0.99 ? glm::dvec3(0, -1, 0) : glm::dvec3(0, 0, 1);
-  glm::dmat3 axes = source.rotation().empty() ? axes_facing(unit_or(offset, front), up)
+  glm::dmat3 axes = source.rotation().empty() ? axes_facing(geometry::unit_or(offset, front), up)
                                               : glm::mat3_cast(to_rotation(source.rotation()));
   const glm::dmat3 orbit = orbit_of(source, up, axes[0]);
   axes = orbit * axes;
@@ -92,7 +92,7 @@ Camera place_camera(const v1::Camera& source, std::span<const glm::dvec3> subjec
   return camera;
 }
 
-v1::Camera spelled_out(const Camera& camera, const Box& scene) {
+v1::Camera spelled_out(const Camera& camera, const geometry::Box& scene) {
   const glm::dmat3 axes = glm::transpose(glm::dmat3(camera.view));
   const glm::dvec3 eye = -(axes * glm::dvec3(camera.view[3]));
   double depth = glm::dot(eye - camera.target.value_or(scene.centre()), axes[2]);
@@ -117,4 +117,4 @@ v1::Camera spelled_out(const Camera& camera, const Box& scene) {
   return result;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

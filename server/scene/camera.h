@@ -6,7 +6,7 @@
 #include "chiaro/v1/scene.pb.h"
 #include "server/geometry/box.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 
 // Camera space looks down -z with y up.
 struct Camera {
@@ -30,6 +30,6 @@ bool needs_subject(const v1::Camera& camera);
 Camera place_camera(const v1::Camera& camera, std::span<const glm::dvec3> subject, double aspect);
 
 // The same camera with nothing left to work out. Without a target it looks as deep as `scene` lies.
-v1::Camera spelled_out(const Camera& camera, const Box& scene);
+v1::Camera spelled_out(const Camera& camera, const geometry::Box& scene);
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

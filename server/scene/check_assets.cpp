@@ -8,7 +8,7 @@
 #include "server/scene/offsets.h"
 #include "server/scene/pose.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 namespace {
 
 void check_references(const Message& message, AssetLibrary& library) {
@@ -112,4 +112,4 @@ void check_assets(const pb::Scene& scene, AssetLibrary& library, const pb::Scene
                 "tracks", [&](const pb::Track& track) { check_track(scene, track, library); });
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

@@ -17,14 +17,15 @@
 #include "server/shapes/shapes.h"
 #include "server/styles/builtin.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 
 template <typename Kind>
 using Shared = std::shared_ptr<const Kind>;
 
 struct CachedAsset {
   // A mesh is held as a model of one node, so that an object can name it directly.
-  std::variant<Shared<Model>, Shared<SceneImage>, Shared<Vertices>, Shared<Mesh>, Shared<Offsets>>
+  std::variant<Shared<Model>, Shared<ImageAsset>, Shared<geometry::Vertices>,
+               Shared<geometry::Mesh>, Shared<Offsets>>
       asset;
   size_t bytes = 0;
   std::optional<MeshSummary> mesh;
@@ -34,7 +35,7 @@ struct CachedAsset {
 namespace {
 
 CachedAsset image_entry(const std::string& reference, Image pixels) {
-  auto image = std::make_shared<SceneImage>(SceneImage{reference, std::move(pixels)});
+  auto image = std::make_shared<ImageAsset>(ImageAsset{reference, std::move(pixels)});
   const std::vector<uint8_t>& bytes = image->image.pixels;
   for (size_t i = 3; i < bytes.size() && image->opaque; i += 4) image->opaque = bytes[i] == 255;
   return {.asset = image, .bytes = bytes.size()};
@@ -52,18 +53,18 @@ Image unpack_image(const pb::RawImage& raw) {
   return {raw.width(), raw.height(), unpacked<uint8_t>(raw.pixels())};
 }
 
-MeshLayout unpack_layout(const pb::Mesh& mesh) {
-  MeshLayout layout{.triangles = unpacked<glm::uvec3>(mesh.indices()),
-                    .colors = unpacked<glm::vec4>(mesh.colors()),
-                    .joints = unpacked<uint16_t>(mesh.joints()),
-                    .weights = unpacked<float>(mesh.weights())};
+geometry::MeshLayout unpack_layout(const pb::Mesh& mesh) {
+  geometry::MeshLayout layout{.triangles = unpacked<glm::uvec3>(mesh.indices()),
+                              .colors = unpacked<glm::vec4>(mesh.colors()),
+                              .joints = unpacked<uint16_t>(mesh.joints()),
+                              .weights = unpacked<float>(mesh.weights())};
   uint32_t first = 0;
-  for (const auto& section : mesh.sections()) {
-    layout.sections.push_back({first, section.triangle_count()});
-    first += section.triangle_count();
+  for (const auto& submesh : mesh.sections()) {
+    layout.submeshes.push_back({first, submesh.triangle_count()});
+    first += submesh.triangle_count();
   }
-  if (layout.sections.empty()) {
-    layout.sections.push_back({0, static_cast<uint32_t>(layout.triangles.size())});
+  if (layout.submeshes.empty()) {
+    layout.submeshes.push_back({0, static_cast<uint32_t>(layout.triangles.size())});
   }
   for (const std::string& uvs : mesh.uvs()) layout.uvs.push_back(unpacked<glm::vec2>(uvs));
   for (const auto& attribute : mesh.attributes()) {
@@ -78,18 +79,19 @@ MeshLayout unpack_layout(const pb::Mesh& mesh) {
 
 CachedAsset mesh_entry(const std::string& reference, const pb::Mesh& source) {
   const MeshSummary summary = check_mesh(source);
-  MeshLayout layout = unpack_layout(source);
+  geometry::MeshLayout layout = unpack_layout(source);
   layout.meridian_tangents = reference == "builtin:sphere";
   auto model = std::make_shared<Model>();
   model->reference = reference;
-  model->meshes.push_back(std::make_shared<Mesh>(
-      std::move(layout),
-      Vertices{unpacked<glm::vec3>(source.positions()), unpacked<glm::vec3>(source.normals())},
-      unpacked<glm::vec4>(source.tangents())));
+  model->meshes.push_back(
+      std::make_shared<geometry::Mesh>(std::move(layout),
+                                       geometry::Vertices{unpacked<glm::vec3>(source.positions()),
+                                                          unpacked<glm::vec3>(source.normals())},
+                                       unpacked<glm::vec4>(source.tangents())));
   pb::Model::Node& node = *model->data.add_nodes();
   node.set_name("mesh");
   node.set_mesh(0);
-  for (int i = 0; i < summary.sections; ++i) {
+  for (int i = 0; i < summary.submeshes; ++i) {
     model->data.add_materials()->set_name(std::to_string(i));
     node.add_materials(i);
   }
@@ -164,9 +166,9 @@ struct AssetLibrary::State {
     if (asset.has_model()) return model_entry(digest, std::move(*asset.mutable_model()));
     if (!asset.has_vertices()) reject("this is not a PNG or JPEG image, a mesh or a model");
     check_vertices(asset.vertices());
-    return {.asset = std::make_shared<Vertices>(
-                Vertices{unpacked<glm::vec3>(asset.vertices().positions()),
-                         unpacked<glm::vec3>(asset.vertices().normals()), digest}),
+    return {.asset = std::make_shared<geometry::Vertices>(
+                geometry::Vertices{unpacked<glm::vec3>(asset.vertices().positions()),
+                                   unpacked<glm::vec3>(asset.vertices().normals()), digest}),
             .bytes = bytes.size()};
   }
 
@@ -187,7 +189,7 @@ struct AssetLibrary::State {
     for (const pb::Material& material : data.materials()) {
       for (const auto* map : {&material.base_color_map(), &material.normal_map()}) {
         if (map->image().empty()) continue;
-        as<SceneImage>(blob(map->image(), true), "an image");
+        as<ImageAsset>(blob(map->image(), true), "an image");
         entry.needs.push_back(map->image());
       }
     }
@@ -218,36 +220,36 @@ std::vector<std::string> AssetLibrary::admit(const std::string& digest, std::str
 
 Shared<Model> AssetLibrary::model(const std::string& reference) {
   const auto build = [&] {
-    const std::string name = builtin_name(reference, builtin_shape_names(), "shape");
-    return mesh_entry(std::string(builtin_prefix) + name, build_shape(name));
+    const std::string name = builtin_name(reference, shapes::builtin_shape_names(), "shape");
+    return mesh_entry(std::string(builtin_prefix) + name, shapes::build_shape(name));
   };
   const bool built_in = reference.starts_with(builtin_prefix);
   return State::as<Model>(
       built_in ? state_->cached("shape " + reference, build) : state_->blob(reference), "a model");
 }
 
-Shared<SceneImage> AssetLibrary::image(const std::string& reference) {
+Shared<ImageAsset> AssetLibrary::image(const std::string& reference) {
   const auto draw = [&] {
-    return image_entry(reference,
-                       draw_builtin_image(builtin_name(reference, builtin_image_names(), "image")));
+    return image_entry(reference, styles::draw_builtin_image(builtin_name(
+                                      reference, styles::builtin_image_names(), "image")));
   };
   const bool built_in = reference.starts_with(builtin_prefix);
-  return State::as<SceneImage>(
+  return State::as<ImageAsset>(
       built_in ? state_->cached("image " + reference, draw) : state_->blob(reference), "an image");
 }
 
-Shared<Vertices> AssetLibrary::vertices(const std::string& reference) {
-  return State::as<Vertices>(state_->blob(reference), "a set of vertices");
+Shared<geometry::Vertices> AssetLibrary::vertices(const std::string& reference) {
+  return State::as<geometry::Vertices>(state_->blob(reference), "a set of vertices");
 }
 
-Shared<Mesh> AssetLibrary::derived_mesh(const std::string& key,
-                                        const std::function<Shared<Mesh>()>& make) {
+Shared<geometry::Mesh> AssetLibrary::derived_mesh(
+    const std::string& key, const std::function<Shared<geometry::Mesh>()>& make) {
   const CachedAsset entry = state_->cached("derived " + digest_of(key), [&] {
-    const Shared<Mesh> mesh = make();
+    const Shared<geometry::Mesh> mesh = make();
     // Poses are cheap to redo and rarely come back, so they weigh more and leave sooner.
     return CachedAsset{.asset = mesh, .bytes = mesh->bytes() * 4};
   });
-  return std::get<Shared<Mesh>>(entry.asset);
+  return std::get<Shared<geometry::Mesh>>(entry.asset);
 }
 
 Shared<Offsets> AssetLibrary::offsets(const std::string& reference) {
@@ -265,4 +267,4 @@ size_t AssetLibrary::bytes_held() const {
   return state_->held;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

@@ -9,12 +9,18 @@
 #include "chiaro/v1/scene.pb.h"
 
 namespace chiaro {
+struct ImageAsset;
+}  // namespace chiaro
 
-struct SceneImage;
-struct Model;
-struct Offsets;
+namespace chiaro::geometry {
 struct Vertices;
 class Mesh;
+}  // namespace chiaro::geometry
+
+namespace chiaro::scene {
+
+struct Model;
+struct Offsets;
 
 // Turns references ("sha256:HEX", "builtin:NAME") into checked, decoded assets, and keeps the most
 // recently used within a memory budget. Safe to call from any thread.
@@ -30,13 +36,13 @@ class AssetLibrary {
   std::vector<std::string> admit(const std::string& digest, std::string_view bytes);
 
   std::shared_ptr<const Model> model(const std::string& reference);
-  std::shared_ptr<const SceneImage> image(const std::string& reference);
-  std::shared_ptr<const Vertices> vertices(const std::string& reference);
+  std::shared_ptr<const ImageAsset> image(const std::string& reference);
+  std::shared_ptr<const geometry::Vertices> vertices(const std::string& reference);
   std::shared_ptr<const Offsets> offsets(const std::string& reference);
 
   // Keeps something worked out from assets, such as a pose, under the same budget.
-  std::shared_ptr<const Mesh> derived_mesh(
-      const std::string& key, const std::function<std::shared_ptr<const Mesh>()>& make);
+  std::shared_ptr<const geometry::Mesh> derived_mesh(
+      const std::string& key, const std::function<std::shared_ptr<const geometry::Mesh>()>& make);
   std::shared_ptr<const Offsets> derived_offsets(const std::string& key,
                                                  const std::function<Offsets()>& make);
 
@@ -47,9 +53,9 @@ class AssetLibrary {
   std::unique_ptr<State> state_;
 };
 
-// Checks that a settled scene's assets exist, are of the right kind, and have the slots, nodes,
+// Checks that a validated scene's assets exist, are of the right kind, and have the slots, nodes,
 // animations and vertex counts that it counts on. Skips what is unchanged from `checked`.
 void check_assets(const v1::Scene& scene, AssetLibrary& library,
                   const v1::Scene* checked = nullptr);
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

@@ -4,7 +4,7 @@
 #include "proto/schema/roles.h"
 #include "server/scene/transform.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 namespace {
 
 // Close enough to the scene for its bands to cross a flat panel, and slanted as a glint is drawn.
@@ -42,14 +42,15 @@ PlacedLight place_light(const Stage& stage, int index) {
     // A track between opposite directions passes through zero.
     const glm::dvec3 usual =
         glm::dmat3(from_camera) * glm::normalize(glm::make_vec3(default_key_direction.data()));
-    light.vector = unit_or(turn * to_vec3(source.direction()), usual);
+    light.vector = geometry::unit_or(turn * geometry::to_vec3(source.direction()), usual);
     return light;
   }
   light.kind = PlacedLight::Kind::positioned;
-  light.vector = transform_point(space, to_vec3(source.position()));
-  light.aim = unit_or(turn * to_vec3(source.aim()),
-                      unit_or(stage.bounds.centre() - light.vector, {0, -1, 0}));
-  light.axis = turn * unit_or(to_vec3(source.straight().axis()), {0, 1, 0});
+  light.vector = geometry::transform_point(space, geometry::to_vec3(source.position()));
+  light.aim =
+      geometry::unit_or(turn * geometry::to_vec3(source.aim()),
+                        geometry::unit_or(stage.bounds.centre() - light.vector, {0, -1, 0}));
+  light.axis = turn * geometry::unit_or(geometry::to_vec3(source.straight().axis()), {0, 1, 0});
   return light;
 }
 
@@ -61,4 +62,4 @@ PlacedLight light_in_role(const Stage& stage, const v1::Object& object, const st
   return place_light(stage, index >= 0 ? index : key_light(stage.scene, object));
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

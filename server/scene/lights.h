@@ -2,7 +2,7 @@
 
 #include "server/scene/stage.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 
 // A light in the world, with its defaults filled in.
 struct PlacedLight {
@@ -30,4 +30,4 @@ PlacedLight place_light(const Stage& stage, int index);
 // The light that plays a role for an object.
 PlacedLight light_in_role(const Stage& stage, const v1::Object& object, const std::string& role);
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

@@ -8,13 +8,13 @@
 #include "proto/image/image.h"
 #include "server/geometry/mesh.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 
 // A checked model with its meshes loaded.
 struct Model {
   std::string reference;
   v1::Model data;
-  std::vector<std::shared_ptr<const Mesh>> meshes;
+  std::vector<std::shared_ptr<const geometry::Mesh>> meshes;
 
   size_t vertex_count() const {
     size_t count = 0;
@@ -23,11 +23,4 @@ struct Model {
   }
 };
 
-// An image with what the renderer needs to know before it looks at the pixels.
-struct SceneImage {
-  std::string reference;
-  Image image;
-  bool opaque = true;
-};
-
-}  // namespace chiaro
+}  // namespace chiaro::scene

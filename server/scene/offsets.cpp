@@ -8,7 +8,7 @@
 #include "proto/base/error.h"
 #include "proto/base/limits.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 namespace {
 
 constexpr size_t max_grid_points = size_t{1} << 25;
@@ -155,4 +155,4 @@ std::string pack_offsets(const Offsets& offsets) {
   return asset.SerializeAsString();
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

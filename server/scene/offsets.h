@@ -7,11 +7,11 @@
 #include <string>
 #include <vector>
 
-namespace chiaro {
-
-namespace v1 {
+namespace chiaro::v1 {
 class Offsets;
-}
+}  // namespace chiaro::v1
+
+namespace chiaro::scene {
 
 inline constexpr int max_grid_level = 11;
 
@@ -84,4 +84,4 @@ Offsets unpack_offsets(const v1::Offsets& packed);
 // A serialised `Asset`.
 std::string pack_offsets(const Offsets& offsets);
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

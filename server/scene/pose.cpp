@@ -1,5 +1,7 @@
 #include "server/scene/pose.h"
 
+#include "proto/schema/fields.h"
+
 #include <glm/gtc/type_ptr.hpp>
 #include <unordered_map>
 
@@ -9,8 +11,7 @@
 #include "proto/base/text.h"
 #include "proto/schema/channel.h"
 
-namespace chiaro {
-namespace pb = v1;
+namespace chiaro::scene {
 namespace {
 
 using Channel = pb::Model::Channel;
@@ -29,9 +30,9 @@ void animate(const pb::Model::Animation& animation, double time, std::vector<Tra
     const std::vector<double> value = sample(channel, time);
     Transform& local = locals[channel.node()];
     switch (channel.property()) {
-      case Channel::PROPERTY_TRANSLATION: local.translation = to_vec3(value); break;
+      case Channel::PROPERTY_TRANSLATION: local.translation = geometry::to_vec3(value); break;
       case Channel::PROPERTY_ROTATION: local.rotation = to_rotation(value); break;
-      case Channel::PROPERTY_SCALE: local.scale = to_vec3(value); break;
+      case Channel::PROPERTY_SCALE: local.scale = geometry::to_vec3(value); break;
       default: pose[channel.node()].morph_weights.assign(value.begin(), value.end());
     }
   }
@@ -48,20 +49,21 @@ const pb::Model::Skin* skin_of(const Model& model, const pb::Model::Node& node) 
   return skin.joints().empty() ? nullptr : &skin;
 }
 
-Vertices share_of(const Model& model, size_t mesh, const Vertices& all) {
+geometry::Vertices share_of(const Model& model, size_t mesh, const geometry::Vertices& all) {
   ptrdiff_t first = 0;
   for (size_t i = 0; i < mesh; ++i) first += std::ssize(model.meshes[i]->positions());
   const ptrdiff_t last = first + std::ssize(model.meshes[mesh]->positions());
-  Vertices share{{all.positions.begin() + first, all.positions.begin() + last}};
+  geometry::Vertices share{{all.positions.begin() + first, all.positions.begin() + last}};
   if (!all.normals.empty())
     share.normals = {all.normals.begin() + first, all.normals.begin() + last};
   return share;
 }
 
-void morph(const MeshLayout& layout, const std::vector<float>& weights, Vertices& vertices) {
+void morph(const geometry::MeshLayout& layout, const std::vector<float>& weights,
+           geometry::Vertices& vertices) {
   for (size_t i = 0; i < weights.size(); ++i) {
     if (weights[i] == 0) continue;
-    const MeshLayout::MorphTarget& target = layout.morph_targets[i];
+    const geometry::MeshLayout::MorphTarget& target = layout.morph_targets[i];
     for (size_t v = 0; v < target.positions.size(); ++v) {
       vertices.positions[v] += weights[i] * target.positions[v];
     }
@@ -71,8 +73,8 @@ void morph(const MeshLayout& layout, const std::vector<float>& weights, Vertices
   }
 }
 
-void skin_vertices(const MeshLayout& layout, const std::vector<glm::mat4>& joints,
-                   Vertices& vertices, std::vector<glm::vec4>& tangents) {
+void skin_vertices(const geometry::MeshLayout& layout, const std::vector<glm::mat4>& joints,
+                   geometry::Vertices& vertices, std::vector<glm::vec4>& tangents) {
   const size_t influences = layout.joints.size() / vertices.positions.size();
   for (size_t v = 0; v < vertices.positions.size(); ++v) {
     glm::mat4 blend(0);
@@ -83,7 +85,8 @@ void skin_vertices(const MeshLayout& layout, const std::vector<glm::mat4>& joint
     blend = blend[3][3] > 1e-6F ? blend / blend[3][3] : joints[0];
     vertices.positions[v] = blend * glm::vec4(vertices.positions[v], 1);
     if (!vertices.normals.empty()) {
-      vertices.normals[v] = normal_matrix(glm::dmat3(blend)) * glm::dvec3(vertices.normals[v]);
+      vertices.normals[v] =
+          geometry::normal_matrix(glm::dmat3(blend)) * glm::dvec3(vertices.normals[v]);
     }
     if (!tangents.empty()) tangents[v] = {glm::mat3(blend) * glm::vec3(tangents[v]), tangents[v].w};
   }
@@ -143,7 +146,7 @@ Pose pose_nodes(const Model& model, const pb::Object& object, double time) {
   return pose;
 }
 
-void check_fit(const Model& model, const Vertices& vertices) {
+void check_fit(const Model& model, const geometry::Vertices& vertices) {
   if (vertices.positions.size() == model.vertex_count()) return;
   reject("there are {} vertices, but the model has {}", vertices.positions.size(),
          model.vertex_count());
@@ -154,10 +157,10 @@ glm::dmat4 rigid_matrix(const Model& model, const Pose& pose, int node) {
   return skin != nullptr ? joint_matrix(*skin, pose, 0) : pose[node].matrix;
 }
 
-PosedMesh pose_mesh(const Model& model, const Pose& pose, int node, const Vertices* vertices,
-                    AssetLibrary& library) {
+PosedMesh pose_mesh(const Model& model, const Pose& pose, int node,
+                    const geometry::Vertices* vertices, AssetLibrary& library) {
   const size_t index = model.data.nodes(node).mesh();
-  const std::shared_ptr<const Mesh>& rest = model.meshes[index];
+  const std::shared_ptr<const geometry::Mesh>& rest = model.meshes[index];
   const std::vector<float>& weights = pose[node].morph_weights;
   const auto* skin = skin_of(model, model.data.nodes(node));
   glm::dmat4 matrix = rigid_matrix(model, pose, node);
@@ -180,8 +183,9 @@ PosedMesh pose_mesh(const Model& model, const Pose& pose, int node, const Vertic
                                       vertices != nullptr ? vertices->name : "") +
                           packed(weights) + packed(joints);
   const auto deform = [&] {
-    Vertices moved = vertices != nullptr ? share_of(model, index, *vertices)
-                                         : Vertices{rest->positions(), rest->normals()};
+    geometry::Vertices moved = vertices != nullptr
+                                   ? share_of(model, index, *vertices)
+                                   : geometry::Vertices{rest->positions(), rest->normals()};
     std::vector<glm::vec4> tangents;
     if (vertices == nullptr) tangents = rest->own_tangents();
     morph(rest->layout(), weights, moved);
@@ -190,9 +194,9 @@ PosedMesh pose_mesh(const Model& model, const Pose& pose, int node, const Vertic
       if (!(glm::length(position) < limits::magnitude * 2))
         reject("the pose throws vertices too far");
     }
-    return std::make_shared<const Mesh>(rest, std::move(moved), std::move(tangents));
+    return std::make_shared<const geometry::Mesh>(rest, std::move(moved), std::move(tangents));
   };
   return {library.derived_mesh(key, deform), matrix};
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

@@ -6,7 +6,7 @@
 #include "server/scene/model.h"
 #include "server/scene/transform.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 
 struct NodeState {
   // Into the model's coordinates.
@@ -25,18 +25,18 @@ double duration_of(const v1::Model::Animation& animation);
 Pose pose_nodes(const Model& model, const v1::Object& object, double time);
 
 // Throws unless the vertices can stand in for the model's.
-void check_fit(const Model& model, const Vertices& vertices);
+void check_fit(const Model& model, const geometry::Vertices& vertices);
 
 struct PosedMesh {
-  std::shared_ptr<const Mesh> mesh;
+  std::shared_ptr<const geometry::Mesh> mesh;
   glm::dmat4 matrix{1};
 };
 
 // The mesh of a node that has one. `vertices`, if given, replace the model's before all else.
-PosedMesh pose_mesh(const Model& model, const Pose& pose, int node, const Vertices* vertices,
-                    AssetLibrary& library);
+PosedMesh pose_mesh(const Model& model, const Pose& pose, int node,
+                    const geometry::Vertices* vertices, AssetLibrary& library);
 
 // Roughly where the node's undeformed mesh lies in a pose.
 glm::dmat4 rigid_matrix(const Model& model, const Pose& pose, int node);
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

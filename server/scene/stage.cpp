@@ -8,13 +8,14 @@
 #include "proto/base/text.h"
 #include "proto/schema/color.h"
 #include "proto/schema/path.h"
+#include "proto/schema/references.h"
 #include "server/scene/pose.h"
 #include "server/scene/tracks.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 namespace {
 
-using SharedVertices = std::shared_ptr<const Vertices>;
+using SharedVertices = std::shared_ptr<const geometry::Vertices>;
 using Styles = std::unordered_map<std::string_view, const pb::Style*>;
 
 glm::dmat4 matrix_of(const pb::Object& object) {
@@ -28,7 +29,7 @@ SharedVertices cached_vertices(const pb::Track& track, double time, AssetLibrary
   SharedVertices from = library.vertices(track.keys(span.from).value().text());
   const SharedVertices to = library.vertices(track.keys(span.to).value().text());
   if (span.share == 0 || from->positions.size() != to->positions.size()) return from;
-  auto blend = std::make_shared<Vertices>(*from);
+  auto blend = std::make_shared<geometry::Vertices>(*from);
   blend->name = fmt::format("{} {} {}", from->name, to->name, span.share);
   if (to->normals.empty()) blend->normals.clear();
   const auto share = static_cast<float>(span.share);
@@ -51,7 +52,7 @@ void apply_slot(const pb::Slot& slot, const Styles& styles, Part& part) {
 class PosingBudget {
  public:
   void add_nodes(size_t count) { add(nodes_, count, 10 * limits::frame_parts, "nodes"); }
-  void add_mesh(const Mesh& mesh) {
+  void add_mesh(const geometry::Mesh& mesh) {
     if (!mesh.shared_rest() || !deformed_.insert(mesh.id()).second) return;
     add(vertices_, mesh.positions().size(), 2 * limits::mesh_triangles, "deformed vertices");
   }
@@ -68,8 +69,8 @@ class PosingBudget {
   std::unordered_set<uint64_t> deformed_;
 };
 
-void add_parts(Stage& stage, int index, double time, const Vertices* vertices, const Styles& styles,
-               AssetLibrary& library, PosingBudget& budget) {
+void add_parts(Stage& stage, int index, double time, const geometry::Vertices* vertices,
+               const Styles& styles, AssetLibrary& library, PosingBudget& budget) {
   StageObject& object = stage.objects[index];
   const Model& model = *object.model;
   if (vertices != nullptr) at_path("vertices", [&] { check_fit(model, *vertices); });
@@ -91,15 +92,15 @@ void add_parts(Stage& stage, int index, double time, const Vertices* vertices, c
     budget.add_mesh(*posed.mesh);
     const size_t first = stage.parts.size();
     bool opaque = true;
-    for (int section = 0; section < node.materials_size(); ++section) {
+    for (int submesh = 0; submesh < node.materials_size(); ++submesh) {
       const pb::Material& material =
-          model.data.materials(static_cast<int>(node.materials(section)));
+          model.data.materials(static_cast<int>(node.materials(submesh)));
       const auto slot = slots.find(material.name());
       const bool hidden = slot != slots.end() && !slot->second->visible();
       opaque = opaque && !hidden && material.alpha_mode() == pb::Material::ALPHA_MODE_OPAQUE;
-      if (hidden || posed.mesh->section_bounds(section).empty()) continue;
+      if (hidden || posed.mesh->submesh_bounds(submesh).empty()) continue;
       Part part{.mesh = posed.mesh,
-                .section = static_cast<size_t>(section),
+                .submesh = static_cast<size_t>(submesh),
                 .matrix = object.matrix * posed.matrix,
                 .rest_matrix = rest_matrix,
                 .object = index,
@@ -120,24 +121,24 @@ void add_parts(Stage& stage, int index, double time, const Vertices* vertices, c
 }
 
 // A sample of the vertices frames more tightly than boxes do. The extremes always go in.
-void add_outline(const Mesh& mesh, const glm::dmat4& matrix, size_t budget,
+void add_outline(const geometry::Mesh& mesh, const glm::dmat4& matrix, size_t budget,
                  std::vector<glm::dvec3>& points) {
-  const Box& box = mesh.bounds();
+  const geometry::Box& box = mesh.bounds();
   if (budget < 500) {
-    for (int i = 0; i < 8; ++i) points.push_back(transform_point(matrix, box.corner(i)));
+    for (int i = 0; i < 8; ++i) points.push_back(geometry::transform_point(matrix, box.corner(i)));
     return;
   }
   const auto& triangles = mesh.layout().triangles;
   const size_t stride = triangles.size() * 3 / budget + 1;
   for (size_t i = 0; i < triangles.size() * 3; i += stride) {
-    points.push_back(
-        transform_point(matrix, mesh.positions()[triangles[i / 3][static_cast<int>(i % 3)]]));
+    points.push_back(geometry::transform_point(
+        matrix, mesh.positions()[triangles[i / 3][static_cast<int>(i % 3)]]));
   }
   for (int axis = 0; axis < 3; ++axis) {
     for (const double side : {box.min[axis], box.max[axis]}) {
       glm::dvec3 point = box.centre();
       point[axis] = side;
-      points.push_back(transform_point(matrix, point));
+      points.push_back(geometry::transform_point(matrix, point));
     }
   }
 }
@@ -174,7 +175,7 @@ std::vector<glm::dvec3> subject_of(const pb::Scene& stored, AssetLibrary& librar
 void check_extent(const Stage& stage) {
   size_t triangles = 0;
   for (const Part& part : stage.parts) {
-    triangles += part.mesh->layout().sections[part.section].triangle_count;
+    triangles += part.mesh->layout().submeshes[part.submesh].triangle_count;
   }
   if (triangles > limits::frame_triangles) {
     fail(Code::exhausted, "the scene's {} triangles are more than the limit of {}", triangles,
@@ -209,7 +210,8 @@ Stage::Stage(const pb::Scene& stored, double time, double aspect,
       if (const auto passing = passing_vertices.find(object.name());
           passing != passing_vertices.end()) {
         vertices = passing->second;
-      } else if (const auto cache = caches.find(path + ".vertices"); cache != caches.end()) {
+      } else if (const auto cache = caches.find(vertices_path(object.name()));
+                 cache != caches.end()) {
         vertices = cached_vertices(*cache->second, time, library);
       } else if (object.has_vertices()) {
         vertices = library.vertices(object.vertices());
@@ -240,4 +242,4 @@ double Stage::end_time() const {
   return end;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

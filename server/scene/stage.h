@@ -7,20 +7,20 @@
 #include "server/scene/library.h"
 #include "server/scene/model.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 
 struct StageObject {
   const v1::Object* source = nullptr;
   std::shared_ptr<const Model> model;
   glm::dmat4 matrix{1};
   // In its own coordinates at rest.
-  Box rest_bounds;
+  geometry::Box rest_bounds;
 };
 
-// One section of one node's mesh.
+// One submesh of one node's mesh.
 struct Part {
-  std::shared_ptr<const Mesh> mesh;
-  size_t section = 0;
+  std::shared_ptr<const geometry::Mesh> mesh;
+  size_t submesh = 0;
   // From the mesh to the world, and from the mesh at rest to the object.
   glm::dmat4 matrix{1};
   glm::dmat4 rest_matrix{1};
@@ -33,15 +33,15 @@ struct Part {
   // No part of the mesh is hidden, or drawn other than opaque.
   bool whole_mesh_opaque = true;
 
-  Box bounds_in(const glm::dmat4& from_world) const {
-    return mesh->section_bounds(section).transformed(from_world * matrix);
+  geometry::Box bounds_in(const glm::dmat4& from_world) const {
+    return mesh->submesh_bounds(submesh).transformed(from_world * matrix);
   }
 };
 
 // Points into its own scene, so it stays where it was built.
 struct Stage {
   Stage(const v1::Scene& stored, double time, double aspect,
-        const std::map<std::string, std::shared_ptr<const Vertices>>& passing_vertices,
+        const std::map<std::string, std::shared_ptr<const geometry::Vertices>>& passing_vertices,
         AssetLibrary& library);
   Stage(const Stage&) = delete;
   Stage& operator=(const Stage&) = delete;
@@ -56,8 +56,8 @@ struct Stage {
   std::vector<StageObject> objects;
   // In order of object.
   std::vector<Part> parts;
-  Box bounds;
+  geometry::Box bounds;
   Camera camera;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

@@ -3,11 +3,12 @@
 #define GLM_ENABLE_EXPERIMENTAL
 #include <glm/gtx/euler_angles.hpp>
 
+#include "proto/base/ease.h"
 #include "proto/base/limits.h"
 #include "proto/schema/check.h"
 #include "server/scene/transform.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 namespace {
 
 using Numbers = std::vector<double>;
@@ -67,9 +68,9 @@ class Segment {
     const Numbers from = numbers(span_.from);
     if (from.size() == 4) return {turn.x, turn.y, turn.z, turn.w};
     // Angles stay angles, for whoever reads or keys one of them.
-    const glm::dvec3 start = to_vec3(from);
+    const glm::dvec3 start = geometry::to_vec3(from);
     const glm::dvec3 angles =
-        angles_near(turn, glm::mix(start, to_vec3(numbers(span_.to), start), share));
+        angles_near(turn, glm::mix(start, geometry::to_vec3(numbers(span_.to), start), share));
     return {angles.x, angles.y, angles.z};
   }
 
@@ -149,7 +150,7 @@ KeySpan key_span(const pb::Track& track, double time) {
   }
   const double share = (time - keys[from].time()) / (keys[next].time() - keys[from].time());
   const bool eased = interpolation_after(track, from) == pb::Track::INTERPOLATION_SMOOTH;
-  return {from, next, eased ? share * share * (3 - 2 * share) : share};
+  return {from, next, eased ? ease(share) : share};
 }
 
 pb::Value track_value(const pb::Track& track, double time, bool is_rotation) {
@@ -191,4 +192,4 @@ void apply_tracks(pb::Scene& scene, double time) {
   }
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

@@ -2,9 +2,9 @@
 
 #include "chiaro/v1/scene.pb.h"
 
-namespace chiaro {
+namespace chiaro::scene {
 
-// A settled track's value at a time. `is_rotation` asks for slerp.
+// A validated track's value at a time. `is_rotation` asks for slerp.
 v1::Value track_value(const v1::Track& track, double time, bool is_rotation);
 
 // Where a time falls among a track's keys: `share` of the way from key `from` to key `to`.
@@ -16,7 +16,7 @@ struct KeySpan {
 
 KeySpan key_span(const v1::Track& track, double time);
 
-// Writes every track's value at `time` into a settled scene. The tracks stay.
+// Writes every track's value at `time` into a validated scene. The tracks stay.
 void apply_tracks(v1::Scene& scene, double time);
 
-}  // namespace chiaro
+}  // namespace chiaro::scene

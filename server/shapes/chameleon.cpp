@@ -3,8 +3,8 @@
 
 #include <numbers>
 
+#include "proto/base/ease.h"
 #include "server/shapes/clay.h"
-#include "server/shapes/ease.h"
 
 namespace chiaro::shapes {
 namespace {
@@ -270,7 +270,7 @@ Surface chameleon() {
     whole.normals.insert(whole.normals.end(), part.normals.begin(), part.normals.end());
     for (const auto& [a, b, c] : part.triangles)
       whole.triangles.push_back({first + a, first + b, first + c});
-    whole.sections.push_back(static_cast<uint32_t>(part.triangles.size()));
+    whole.submeshes.push_back(static_cast<uint32_t>(part.triangles.size()));
   }
   return whole;
 }

@@ -5,7 +5,7 @@
 namespace chiaro::shapes {
 
 // The demo model: a chameleon on a branch, in profile, with ridges and hollows at several scales.
-// The animal is section 0 and the branch section 1.
+// The animal is submesh 0 and the branch submesh 1.
 Surface chameleon();
 
 }  // namespace chiaro::shapes

@@ -6,7 +6,7 @@
 #include "server/shapes/chameleon.h"
 #include "server/shapes/solids.h"
 
-namespace chiaro {
+namespace chiaro::shapes {
 namespace {
 
 struct Shape {
@@ -38,11 +38,11 @@ v1::Mesh build_shape(std::string_view name) {
     mesh.set_normals(packed(surface.normals));
     mesh.set_indices(packed(surface.triangles));
     if (!surface.uvs.empty()) mesh.add_uvs(packed(surface.uvs));
-    for (const uint32_t count : surface.sections) mesh.add_sections()->set_triangle_count(count);
+    for (const uint32_t count : surface.submeshes) mesh.add_sections()->set_triangle_count(count);
     return mesh;
   }
   reject("no built-in shape is named {}{}", in_quotes(name),
          suggestion(name, builtin_shape_names()));
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::shapes

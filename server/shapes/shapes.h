@@ -7,11 +7,11 @@
 
 #include "chiaro/v1/asset.pb.h"
 
-namespace chiaro {
+namespace chiaro::shapes {
 
 std::vector<std::string> builtin_shape_names();
 
 // Built on each call, with normals, and the same every time. `name` is one of the above.
 v1::Mesh build_shape(std::string_view name);
 
-}  // namespace chiaro
+}  // namespace chiaro::shapes

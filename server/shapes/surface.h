@@ -35,7 +35,7 @@ struct Surface {
   std::vector<std::array<float, 2>> uvs;
   std::vector<std::array<uint32_t, 3>> triangles;
   // Triangles in each material slot; empty for one slot.
-  std::vector<uint32_t> sections;
+  std::vector<uint32_t> submeshes;
 };
 
 }  // namespace chiaro::shapes

@@ -12,7 +12,7 @@
 #include "proto/base/limits.h"
 #include "proto/base/text.h"
 
-namespace chiaro {
+namespace chiaro::store {
 namespace fs = std::filesystem;
 namespace {
 
@@ -225,4 +225,4 @@ std::optional<std::chrono::milliseconds> BlobStore::collect(
   return next;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::store

@@ -18,7 +18,7 @@
 #include "proto/base/file.h"
 #include "server/store/disk_quota.h"
 
-namespace chiaro {
+namespace chiaro::store {
 
 using Digests = std::set<std::string>;
 
@@ -109,4 +109,4 @@ class BlobStore {
 
 [[noreturn]] void fail_for_missing_blob(const std::string& digest);
 
-}  // namespace chiaro
+}  // namespace chiaro::store

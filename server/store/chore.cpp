@@ -2,7 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
-namespace chiaro {
+namespace chiaro::store {
 
 Chore::Chore(std::function<void()> work)
     : work_(std::move(work)), thread_([this](const std::stop_token& stop) { serve(stop); }) {}
@@ -32,4 +32,4 @@ void Chore::serve(const std::stop_token& stop) {
   }
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::store

@@ -7,7 +7,7 @@
 #include <optional>
 #include <thread>
 
-namespace chiaro {
+namespace chiaro::store {
 
 // Background work on a thread of its own, which sleeps until it is asked for. Failures are logged.
 class Chore {
@@ -29,4 +29,4 @@ class Chore {
   std::jthread thread_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::store

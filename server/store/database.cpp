@@ -9,7 +9,7 @@
 
 #include "proto/base/error.h"
 
-namespace chiaro {
+namespace chiaro::store {
 namespace {
 
 void check(int result, sqlite3* connection) {
@@ -154,4 +154,4 @@ uint64_t Database::bytes_used() {
          number("PRAGMA page_size");
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::store

@@ -14,7 +14,7 @@
 struct sqlite3;
 struct sqlite3_stmt;
 
-namespace chiaro {
+namespace chiaro::store {
 
 // A parameter that is not text.
 struct Binary {
@@ -89,4 +89,4 @@ class Database {
 // Sets a database up, or brings it up to this version's format. Refuses a newer one untouched.
 void adopt_format(Database& database, Sync sync);
 
-}  // namespace chiaro
+}  // namespace chiaro::store

@@ -5,7 +5,7 @@
 
 #include "proto/base/error.h"
 
-namespace chiaro {
+namespace chiaro::store {
 
 // What the data folder holds, against what it may hold.
 struct DiskQuota {
@@ -23,4 +23,4 @@ struct DiskQuota {
   }
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::store

@@ -7,7 +7,7 @@
 
 #include "proto/schema/route.h"
 
-namespace chiaro {
+namespace chiaro::store {
 namespace {
 
 bool may_be_long(Field section) {
@@ -68,4 +68,4 @@ bool holds_for_whole_scene(const pb::ChangeList& changes) {
   });
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::store

@@ -7,7 +7,7 @@
 #include "chiaro/v1/service.pb.h"
 #include "proto/schema/fields.h"
 
-namespace chiaro {
+namespace chiaro::store {
 
 // The scene without its notes, and the objects and tracks that the request leaves alone, if that
 // only sets a few single values.
@@ -16,4 +16,4 @@ std::optional<pb::Scene> excerpt_for(const pb::Scene& scene, const pb::EditScene
 // Whether what changed in an excerpt is all that would have changed in the whole scene.
 bool holds_for_whole_scene(const pb::ChangeList& changes);
 
-}  // namespace chiaro
+}  // namespace chiaro::store

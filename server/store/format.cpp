@@ -4,7 +4,7 @@
 #include "proto/base/error.h"
 #include "server/store/database.h"
 
-namespace chiaro {
+namespace chiaro::store {
 namespace {
 
 constexpr uint64_t application_id = 0x43686961;  // "Chia"
@@ -84,4 +84,4 @@ void adopt_format(Database& database, Sync sync) {
   }
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::store

@@ -9,7 +9,7 @@
 #include "proto/schema/undo_guards.h"
 #include "server/store/excerpt.h"
 
-namespace chiaro {
+namespace chiaro::store {
 
 struct SceneStore::Slot {
   std::string name;
@@ -302,7 +302,7 @@ uint64_t SceneStore::edit(const pb::EditSceneRequest& request, const User& user,
 }
 
 uint64_t SceneStore::take_step(const pb::HistoryRequest& request, const User& user, Stack stack,
-                               const Settle& settle) {
+                               const Validate& validate) {
   const auto slot = find_slot(request.scene());
   const std::lock_guard lock(slot->editing);
   const auto before = slot->existing().document;
@@ -318,7 +318,7 @@ uint64_t SceneStore::take_step(const pb::HistoryRequest& request, const User& us
   if (!request.skip()) {
     take_back(scene, *step);
     try {
-      settle(scene, *before);
+      validate(scene, *before);
     } catch (const Error& error) {
       if (error.code() != Code::invalid && error.code() != Code::not_found) throw;
       throw Error(Code::conflict,
@@ -365,4 +365,4 @@ Digests SceneStore::blobs_in_use() {
   return digests;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::store

@@ -9,7 +9,7 @@
 
 #include "server/store/scene_tables.h"
 
-namespace chiaro {
+namespace chiaro::store {
 
 inline constexpr size_t scene_name_bytes = 255;
 
@@ -47,11 +47,11 @@ class SceneStore {
     std::list<std::function<void()>>::iterator listener_;
   };
 
-  // Gives the settled scene that follows `before`, which is null if the scene does not exist.
+  // Gives the validated scene that follows `before`, which is null if the scene does not exist.
   // It may be tried on an excerpt first.
   using Revise = std::function<pb::Scene(const pb::Scene* before)>;
   // Checks a scene that a step of history led to.
-  using Settle = std::function<void(pb::Scene& scene, const pb::Scene& before)>;
+  using Validate = std::function<void(pb::Scene& scene, const pb::Scene& before)>;
 
   // `on_write` is called after each commit.
   SceneStore(Database& database, BlobStore& blobs, DiskQuota& quota,
@@ -63,7 +63,7 @@ class SceneStore {
   // These return the scene's revision. `revise` stands for the request's edits.
   uint64_t edit(const pb::EditSceneRequest& request, const User& user, const Revise& revise);
   uint64_t take_step(const pb::HistoryRequest& request, const User& user, Stack stack,
-                     const Settle& settle);
+                     const Validate& validate);
   uint64_t copy(const std::string& name, const std::string& new_name);
   void remove(const std::string& name);
 
@@ -101,4 +101,4 @@ class SceneStore {
 
 [[noreturn]] void fail_for_missing_scene(const std::string& name);
 
-}  // namespace chiaro
+}  // namespace chiaro::store

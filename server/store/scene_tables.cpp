@@ -4,7 +4,7 @@
 #include "proto/base/text.h"
 #include "proto/schema/changes.h"
 
-namespace chiaro {
+namespace chiaro::store {
 namespace {
 
 // Bounds the work of loading a scene. The log goes back to the snapshot before the last.
@@ -163,4 +163,4 @@ void SceneTables::find_blobs(uint64_t scene, Digests& digests) {
   while (rows.next()) find_digests(rows.bytes(0), digests);
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::store

@@ -10,7 +10,7 @@
 #include "server/store/blob_store.h"
 #include "server/store/undo_stacks.h"
 
-namespace chiaro {
+namespace chiaro::store {
 
 inline constexpr uint64_t request_ids_kept = 100'000;
 
@@ -66,4 +66,4 @@ class SceneTables {
   Database& database_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::store

@@ -4,7 +4,7 @@
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 
-namespace chiaro {
+namespace chiaro::store {
 namespace fs = std::filesystem;
 namespace {
 
@@ -103,4 +103,4 @@ void Storage::make_room(uint64_t bytes) {
   quota_.check_room(bytes);
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::store

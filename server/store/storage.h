@@ -5,7 +5,7 @@
 #include "server/store/chore.h"
 #include "server/store/scene_store.h"
 
-namespace chiaro {
+namespace chiaro::store {
 
 struct StorageOptions {
   std::filesystem::path folder;
@@ -51,4 +51,4 @@ class Storage {
   Chore collecting_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::store

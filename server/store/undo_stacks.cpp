@@ -4,7 +4,7 @@
 #include "proto/base/limits.h"
 #include "proto/schema/changes.h"
 
-namespace chiaro {
+namespace chiaro::store {
 namespace {
 
 constexpr uint64_t bytes_kept = 256 * limits::mebibyte;
@@ -119,4 +119,4 @@ void UndoStacks::trim() {
                 scene_, user_, newest_dropped);
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::store

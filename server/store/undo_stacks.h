@@ -8,7 +8,7 @@
 #include "proto/schema/fields.h"
 #include "server/store/database.h"
 
-namespace chiaro {
+namespace chiaro::store {
 
 enum class Stack { undo = 0, redo = 1 };
 
@@ -44,4 +44,4 @@ class UndoStacks {
 // Reads what the database holds. Throws if it is damaged.
 void parse_stored(std::string_view bytes, Message& message);
 
-}  // namespace chiaro
+}  // namespace chiaro::store

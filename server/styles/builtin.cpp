@@ -13,9 +13,10 @@
 #include "proto/schema/yaml.h"
 
 namespace chiaro {
-
 std::span<const EmbeddedFile> embedded_styles();
+}  // namespace chiaro
 
+namespace chiaro::styles {
 namespace {
 
 std::string_view style_name(const EmbeddedFile& file) {
@@ -26,7 +27,7 @@ pb::Style read_builtin(const EmbeddedFile& file) {
   try {
     pb::Style style = read_style_file(parse_yaml(std::string(file.text)));
     style.set_name(std::string(style_name(file)));
-    settle_style(style);
+    validate_style(style);
     return style;
   } catch (const Error& error) {
     throw error.in_file(std::string(file.name));
@@ -110,4 +111,4 @@ void check_styles_exist(const pb::Scene& scene) {
   });
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::styles

@@ -8,10 +8,10 @@
 #include "chiaro/v1/scene.pb.h"
 #include "proto/image/image.h"
 
-namespace chiaro {
+namespace chiaro::styles {
 
 struct BuiltInStyle {
-  // Settled, and named after its file.
+  // Validated, and named after its file.
   v1::Style style;
   std::string_view source;
 };
@@ -34,4 +34,4 @@ void check_styles_exist(const v1::Scene& scene);
 std::vector<std::string> builtin_image_names();
 Image draw_builtin_image(std::string_view name);
 
-}  // namespace chiaro
+}  // namespace chiaro::styles

@@ -7,12 +7,10 @@
 #include "proto/base/error.h"
 #include "proto/base/text.h"
 #include "server/styles/builtin.h"
-#include "server/styles/paint.h"
+#include "server/styles/procedural.h"
 
-namespace chiaro {
+namespace chiaro::styles {
 namespace {
-
-using namespace paint;
 
 constexpr float pi = std::numbers::pi_v<float>;
 
@@ -196,4 +194,4 @@ Image draw_builtin_image(std::string_view name) {
          suggestion(name, builtin_image_names()));
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::styles

@@ -9,9 +9,8 @@ if(CHIARO_FUZZ)
   target_link_libraries(chiaro_base PUBLIC fuzz_coverage)
 endif()
 
-add_executable(fuzzer main.cpp asset_targets.cpp scene_targets.cpp
-                      ${PROJECT_SOURCE_DIR}/server/service/draft.cpp)
-target_link_libraries(fuzzer PRIVATE chiaro_client chiaro_import chiaro_render chiaro_store)
+add_executable(fuzzer main.cpp asset_targets.cpp scene_targets.cpp)
+target_link_libraries(fuzzer PRIVATE chiaro_client chiaro_import chiaro_service)
 target_compile_options(fuzzer PRIVATE -O0)
 set_target_properties(fuzzer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 

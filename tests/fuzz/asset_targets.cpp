@@ -6,7 +6,7 @@
 #include "proto/base/digest.h"
 #include "server/scene/offsets.h"
 #include "server/scene/pose.h"
-#include "server/service/draft.h"
+#include "server/service/editing/draft.h"
 #include "tests/fuzz/targets.h"
 
 namespace chiaro::fuzz {
@@ -23,47 +23,48 @@ class Uploads {
     return digest;
   }
 
-  AssetLibrary library{[this](const std::string& digest) {
-                         if (!blobs_.contains(digest)) fail(Code::precondition, "no {}", digest);
-                         return blobs_.at(digest);
-                       },
-                       SIZE_MAX};
+  scene::AssetLibrary library{[this](const std::string& digest) {
+                                if (!blobs_.contains(digest))
+                                  fail(Code::precondition, "no {}", digest);
+                                return blobs_.at(digest);
+                              },
+                              SIZE_MAX};
 
  private:
   std::map<std::string, std::string> blobs_;
 };
 
-void derive(const Mesh& mesh) {
+void derive(const geometry::Mesh& mesh) {
   const size_t vertices = mesh.positions().size();
   require(mesh.normals().size() == vertices && mesh.curvatures().size() == vertices &&
               mesh.smoothed_normals().size() == vertices,
           "each vertex has a normal and a curvature");
-  require(mesh.planes().size() == mesh.layout().sections.size(), "each section has a plane");
+  require(mesh.planes().size() == mesh.layout().submeshes.size(), "each submesh has a plane");
   mesh.tangents(0);
   mesh.typical_curvature();
   mesh.is_solid();
 }
 
-void pose(const std::string& digest, AssetLibrary& library) {
+void pose(const std::string& digest, scene::AssetLibrary& library) {
   const auto model = library.model(digest);
   for (const auto& mesh : model->meshes) derive(*mesh);
   for (const double time : {-1.0, 0.4, 1e9}) {
-    const Pose nodes = pose_nodes(*model, {}, time);
+    const scene::Pose nodes = scene::pose_nodes(*model, {}, time);
     for (int i = 0; i < std::min(model->data.nodes_size(), 16); ++i) {
       if (!model->data.nodes(i).has_mesh()) continue;
-      const PosedMesh posed = pose_mesh(*model, nodes, i, nullptr, library);
+      const scene::PosedMesh posed = scene::pose_mesh(*model, nodes, i, nullptr, library);
       if (time == 0.4) derive(*posed.mesh);
     }
   }
 }
 
-void blend(const std::shared_ptr<const Offsets>& offsets) {
+void blend(const std::shared_ptr<const scene::Offsets>& offsets) {
   if (offsets->values.size() > 10000) return;
-  const auto sum = weighted_sum({{0.25, offsets}, {0.75, offsets}});
-  for (const Offsets::Patch& patch : sum->patches) sum->at(&patch, {1, 0.5});
+  const auto sum = scene::weighted_sum({{0.25, offsets}, {0.75, offsets}});
+  for (const scene::Offsets::Patch& patch : sum->patches) sum->at(&patch, {1, 0.5});
   pb::Asset packed;
-  require(packed.ParseFromString(pack_offsets(*offsets)) &&
-              must("unpack", [&] { return unpack_offsets(packed.offsets()); }).values ==
+  require(packed.ParseFromString(scene::pack_offsets(*offsets)) &&
+              must("unpack", [&] { return scene::unpack_offsets(packed.offsets()); }).values ==
                   offsets->values,
           "paint is the same after packing");
 }
@@ -108,7 +109,8 @@ void model_file(const std::string& extension, const std::string& input) {
     }
   }
   pb::Scene scene = result.scene();
-  must("store what was imported", [&] { complete_scene(scene, nullptr, uploads.library); });
+  must("store what was imported",
+       [&] { service::complete_scene(scene, nullptr, uploads.library); });
   pose(scene.objects(0).model(), uploads.library);
 }
 

@@ -14,7 +14,7 @@
 #include "proto/schema/yaml.h"
 #include "server/render/prepare.h"
 #include "server/scene/library.h"
-#include "server/service/draft.h"
+#include "server/service/editing/draft.h"
 #include "server/store/storage.h"
 #include "tests/fuzz/targets.h"
 #include "tests/proto/sample_scene.h"
@@ -22,16 +22,17 @@
 namespace chiaro::fuzz {
 namespace {
 
-AssetLibrary& library() {
-  static AssetLibrary builtins(
-      [](const std::string& digest) -> std::string { fail_for_missing_blob(digest); }, 256 << 20);
+scene::AssetLibrary& library() {
+  static scene::AssetLibrary builtins(
+      [](const std::string& digest) -> std::string { store::fail_for_missing_blob(digest); },
+      256 << 20);
   return builtins;
 }
 
 pb::Scene completed(const Datum& tree) {
   pb::Scene scene;
   read_message(tree, scene);
-  complete_scene(scene, nullptr, library());
+  service::complete_scene(scene, nullptr, library());
   return scene;
 }
 
@@ -42,7 +43,7 @@ const pb::Scene& sample() {
     // Built-in shapes have other slots and nodes.
     read.mutable_objects(0)->mutable_slots(0)->set_name("0");
     read.mutable_objects(1)->mutable_nodes(0)->set_name("mesh");
-    complete_scene(read, nullptr, library());
+    service::complete_scene(read, nullptr, library());
     return read;
   });
   return scene;
@@ -132,32 +133,32 @@ class Stored {
     pb::Scene replayed = before;
     must("replay", [&] { apply_changes(replayed, changes_between(before, after)); });
     require(are_alike(replayed, after), "changes replay to the same scene");
-    require(are_alike(take_step(Stack::undo), before), "undo leads back");
-    require(are_alike(take_step(Stack::redo), after), "redo leads forth");
+    require(are_alike(take_step(store::Stack::undo), before), "undo leads back");
+    require(are_alike(take_step(store::Stack::redo), after), "redo leads forth");
   }
 
   pb::Scene now() { return *scenes().get(request_.scene()).document; }
 
  private:
-  static SceneStore& scenes() {
+  static store::SceneStore& scenes() {
     static const TemporaryFolder folder;
-    static Storage storage({folder.path(), Sync::no, UINT32_MAX, std::chrono::hours(24)});
+    static store::Storage storage({folder.path(), Sync::no, UINT32_MAX, std::chrono::hours(24)});
     return storage.scenes();
   }
 
   pb::Scene revised(const pb::Scene* before) const {
-    Draft draft(before);
+    service::Draft draft(before);
     std::vector<std::string> warnings;
     for (const pb::Edit& edit : request_.edits()) draft.edit(edit, warnings);
     return draft.finish(library());
   }
 
-  pb::Scene take_step(Stack stack) {
+  pb::Scene take_step(store::Stack stack) {
     pb::HistoryRequest step;
     step.set_scene(request_.scene());
     must("undo or redo", [&] {
       scenes().take_step(step, {}, stack, [](pb::Scene& scene, const pb::Scene& before) {
-        complete_scene(scene, &before, library());
+        service::complete_scene(scene, &before, library());
       });
     });
     return now();
@@ -203,7 +204,7 @@ void style_file(const std::string& input) {
   object.set_name("plane");
   object.set_model("builtin:plane");
   object.set_style("fuzzed");
-  complete_scene(scene, nullptr, library());
+  service::complete_scene(scene, nullptr, library());
   check_file_round_trip(scene);
   plan_frames(scene);
 }

@@ -46,7 +46,7 @@ TEST(AnyScene, PassesAFullCheckUnchanged) {
   for (const auto& history : histories()) {
     for (const pb::Scene& scene : history) {
       pb::Scene again = scene;
-      settle_scene(again);
+      validate_scene(again);
       ASSERT_TRUE(same(again, scene));
     }
   }

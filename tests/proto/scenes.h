@@ -21,7 +21,7 @@ namespace chiaro {
 inline pb::Scene scene_from(const Datum& datum) {
   pb::Scene scene;
   read_message(datum, scene);
-  settle_scene(scene);
+  validate_scene(scene);
   return scene;
 }
 
@@ -91,7 +91,7 @@ inline pb::Scene edited(const pb::Scene& before, const std::vector<pb::Edit>& ed
   for (const pb::Edit& edit : edits) {
     apply_edit(scene, edit, warnings != nullptr ? *warnings : ignored);
   }
-  settle_scene(scene, &before);
+  validate_scene(scene, &before);
   return scene;
 }
 

@@ -14,7 +14,7 @@
 #include "proto/base/file.h"
 #include "proto/image/image.h"
 
-namespace chiaro {
+namespace chiaro::codec {
 namespace {
 
 using testing::ElementsAre;
@@ -90,4 +90,4 @@ TEST(Encode, ExrKeepsChannelsAndAttributes) {
 }
 
 }  // namespace
-}  // namespace chiaro
+}  // namespace chiaro::codec

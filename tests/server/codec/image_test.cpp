@@ -8,7 +8,7 @@
 #include "proto/base/error.h"
 #include "server/codec/encode.h"
 
-namespace chiaro {
+namespace chiaro::codec {
 namespace {
 
 using testing::HasSubstr;
@@ -101,4 +101,4 @@ TEST(DecodeImage, RefusesAbsurdSizesFromTheHeader) {
 }
 
 }  // namespace
-}  // namespace chiaro
+}  // namespace chiaro::codec

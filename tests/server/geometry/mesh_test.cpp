@@ -5,7 +5,7 @@
 #include <functional>
 #include <numbers>
 
-namespace chiaro {
+namespace chiaro::geometry {
 namespace {
 
 constexpr double tau = 2 * std::numbers::pi;
@@ -23,7 +23,7 @@ std::shared_ptr<const Mesh> grid(uint32_t cells,
     layout.triangles.emplace_back(i, i + 1, i + cells + 2);
     layout.triangles.emplace_back(i, i + cells + 2, i + cells + 1);
   }
-  layout.sections.push_back({0, static_cast<uint32_t>(layout.triangles.size())});
+  layout.submeshes.push_back({0, static_cast<uint32_t>(layout.triangles.size())});
   return std::make_shared<Mesh>(layout, vertices, std::vector<glm::vec4>());
 }
 
@@ -77,4 +77,4 @@ TEST(Mesh, SmoothingFlattensRipplesByTheirSizeAndNotByTheTessellation) {
 }
 
 }  // namespace
-}  // namespace chiaro
+}  // namespace chiaro::geometry

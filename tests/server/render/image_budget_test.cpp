@@ -5,8 +5,8 @@
 namespace chiaro {
 namespace {
 
-std::shared_ptr<const SceneImage> square(const std::string& name, uint32_t side) {
-  return std::make_shared<SceneImage>(SceneImage{name, {side, side}});
+std::shared_ptr<const ImageAsset> square(const std::string& name, uint32_t side) {
+  return std::make_shared<ImageAsset>(ImageAsset{name, {side, side}});
 }
 
 TEST(ImageBudget, HoldsFourOfTheLargestImagesHoweverOftenTheyAreUsed) {

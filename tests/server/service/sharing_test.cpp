@@ -2,10 +2,10 @@
 
 #include <map>
 
-#include "server/service/fair_share.h"
-#include "server/service/link_gauge.h"
+#include "server/service/scheduling/fair_share.h"
+#include "server/service/views/link_gauge.h"
 
-namespace chiaro {
+namespace chiaro::service {
 namespace {
 
 TEST(FairShare, TimeFollowsTheWeightsHoweverLongTheTurnsAre) {
@@ -37,11 +37,11 @@ TEST(FairShare, NewcomersNeitherWaitForPastUseNorStarveTheRest) {
 // Drags over a simulated link, one frame at a time.
 class Link : public testing::Test {
  protected:
-  QuickForm settle(double bytes_per_second, double latency) {
+  QuickFrameFormat settle(double bytes_per_second, double latency) {
     constexpr uint64_t pixels = 2'000'000;
-    QuickForm form;
+    QuickFrameFormat form;
     for (int frame = 0; frame < 8; ++frame) {
-      form = gauge_.form_for(pixels, 0.01);
+      form = gauge_.format_for(pixels, 0.01);
       const uint64_t sent = pixels / form.reduction / form.reduction;
       const uint64_t bytes = form.lossy ? sent / 20 : sent / 2;
       gauge_.sent(++number_, bytes, sent, form.lossy, now_);
@@ -63,7 +63,7 @@ TEST_F(Link, StaysLosslessWhenFast) { EXPECT_FALSE(settle(1e8, 0.001).lossy); }
 TEST_F(Link, StaysLosslessWhenFastButFar) { EXPECT_FALSE(settle(1e8, 0.15).lossy); }
 
 TEST_F(Link, KeepsTheFullSizeWhileJpegFits) {
-  const QuickForm form = settle(5e6, 0.02);
+  const QuickFrameFormat form = settle(5e6, 0.02);
   EXPECT_TRUE(form.lossy);
   EXPECT_EQ(form.reduction, 1);
 }
@@ -75,4 +75,4 @@ TEST_F(Link, FollowsTheSpeedDownAndUpAgain) {
 }
 
 }  // namespace
-}  // namespace chiaro
+}  // namespace chiaro::service

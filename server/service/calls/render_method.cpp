@@ -1,0 +1,66 @@
+#include "server/render/prepare.h"
+#include "server/service/calls/methods.h"
+#include "server/service/core/frames.h"
+#include "server/service/editing/draft.h"
+
+namespace chiaro::service {
+namespace {
+
+store::SceneRevision scene_to_render(Daemon& daemon, pb::RenderRequest& request) {
+  if (!request.has_scene() && !request.has_document()) reject("name a scene or send one");
+  check_batch_size(request.overrides_size());
+  store::SceneRevision scene;
+  if (request.has_scene()) scene = daemon.storage.scenes().get(request.scene());
+  if (scene.document && request.overrides().empty()) return scene;
+
+  Draft draft(scene.document.get());
+  if (request.has_document()) {
+    pb::Edit replace;
+    replace.mutable_replace()->Swap(request.mutable_document());
+    draft.override_with(replace);
+  }
+  draft.check_work_of(request.overrides());
+  for (const pb::Edit& edit : request.overrides()) draft.override_with(edit);
+  return {std::make_shared<const pb::Scene>(draft.finish(daemon.library)), scene.revision};
+}
+
+}  // namespace
+
+void render(Daemon& daemon, Call& call) {
+  auto request = call.request<pb::RenderRequest>();
+  const pb::RenderSettings settings = normalised_settings(request.settings());
+  const std::string serialised = request.SerializeAsString();
+  const store::SceneRevision scene = scene_to_render(daemon, request);
+  const auto hold = store::hold_blobs(daemon.storage.blobs(), serialised, *scene.document);
+  const std::stop_token stop = call.stop.get_token();
+  MemoryBudget::Share memory(daemon.work_memory, memory_for_frame(settings, *scene.document),
+                             call.caller.client, stop);
+
+  PreparedFrame prepared = prepare_frame(*scene.document, settings, {}, daemon.library);
+  const JobOptions options{.samples = static_cast<int>(settings.samples()),
+                           .format = format_for(settings.encoding()),
+                           .cache_name = request.has_scene() ? scene_cache_name(request.scene())
+                                                             : "document " + call.caller.user_id};
+  const auto is_in_the_way = [&] { return daemon.work_memory.has_queue(); };
+  std::function<void(double)> send_progress;
+  if (request.report_progress()) {
+    send_progress = [&](double share) {
+      pb::FrameChunk chunk;
+      chunk.set_progress(share);
+      call.write({chunk.SerializeAsString()}, is_in_the_way);
+    };
+  }
+  DrawResult drawing = daemon.scheduler.draw(
+      {std::move(prepared.plan), options, Urgency::batch, call.caller.client, daemon.views > 0},
+      stop, send_progress);
+  pb::FrameInfo info = describe_frame(settings, scene.revision, prepared.warnings, drawing.seconds);
+  info.set_refined(true);
+  info.MergeFrom(prepared.staging);
+  const EncodedFrame frame = encode_frame(std::move(drawing.picture), std::move(info));
+  ++daemon.renders;
+
+  memory.shrink_to(frame.data->size());
+  send_frame(call, frame, Envelope::none, is_in_the_way);
+}
+
+}  // namespace chiaro::service

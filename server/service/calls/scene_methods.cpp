@@ -1,0 +1,110 @@
+#include <spdlog/spdlog.h>
+
+#include "proto/base/text.h"
+#include "proto/schema/writer.h"
+#include "server/scene/tracks.h"
+#include "server/service/calls/methods.h"
+#include "server/service/editing/draft.h"
+#include "server/service/editing/store_edit.h"
+#include "server/service/support/failure.h"
+
+namespace chiaro::service {
+namespace {
+
+void take_step(Daemon& daemon, Call& call, store::Stack stack) {
+  const auto request = call.request<pb::HistoryRequest>();
+  pb::EditSceneResponse response;
+  response.set_revision(daemon.storage.scenes().take_step(
+      request, user_of(call.caller), stack, [&](pb::Scene& scene, const pb::Scene& before) {
+        complete_scene(scene, &before, daemon.library);
+      }));
+  ++daemon.edits;
+  call.respond(response);
+}
+
+Datum value_at(const pb::Scene& scene, const std::string& path) {
+  if (path.empty()) return write_message(scene, NamedLists::in_order);
+  return write_at(scene, find_existing(scene, parse_path(path)), NamedLists::in_order);
+}
+
+}  // namespace
+
+void list_scenes(Daemon& daemon, Call& call) {
+  call.request<pb::ListScenesRequest>();
+  call.respond(daemon.storage.scenes().list());
+}
+
+void get_scene(Daemon& daemon, Call& call) {
+  const store::SceneRevision scene =
+      daemon.storage.scenes().get(call.request<pb::GetSceneRequest>().scene());
+  pb::GetSceneResponse response;
+  *response.mutable_document() = *scene.document;
+  response.set_revision(scene.revision);
+  call.respond(response);
+}
+
+void get_value(Daemon& daemon, Call& call) {
+  const auto request = call.request<pb::GetValueRequest>();
+  store::SceneRevision scene = daemon.storage.scenes().get(request.scene());
+  if (request.has_time()) {
+    if (!std::isfinite(request.time())) reject("the time is not a finite number");
+    auto animated = std::make_shared<pb::Scene>(*scene.document);
+    scene::apply_tracks(*animated, request.time());
+    scene.document = std::move(animated);
+  }
+  pb::GetValueResponse response;
+  *response.mutable_value() = to_wire(value_at(*scene.document, request.path()));
+  response.set_revision(scene.revision);
+  call.respond(response);
+}
+
+void edit_scene(Daemon& daemon, Call& call) {
+  call.respond(store_edit(daemon, call.request<pb::EditSceneRequest>(), call.caller));
+}
+
+void undo(Daemon& daemon, Call& call) { take_step(daemon, call, store::Stack::undo); }
+void redo(Daemon& daemon, Call& call) { take_step(daemon, call, store::Stack::redo); }
+
+void copy_scene(Daemon& daemon, Call& call) {
+  const auto request = call.request<pb::CopySceneRequest>();
+  pb::CopySceneResponse response;
+  response.set_revision(daemon.storage.scenes().copy(request.scene(), request.new_name()));
+  call.respond(response);
+}
+
+void delete_scene(Daemon& daemon, Call& call) {
+  const auto request = call.request<pb::DeleteSceneRequest>();
+  daemon.storage.scenes().remove(request.scene());
+  spdlog::info("deleted scene {}", in_quotes(request.scene()));
+  daemon.storage.collect_soon();
+  daemon.scheduler.forget(scene_cache_name(request.scene()));
+  call.respond(pb::DeleteSceneResponse());
+}
+
+// Events come from the stored log, so nothing piles up in memory for a slow subscriber.
+void watch_scene(Daemon& daemon, Call& call) {
+  const auto request = call.request<pb::WatchSceneRequest>();
+  std::mutex mutex;
+  std::condition_variable_any wake;
+  bool changed = false;
+  const store::SceneStore::Subscription scene(daemon.storage.scenes(), request.scene(), [&] {
+    const std::lock_guard lock(mutex);
+    changed = true;
+    wake.notify_one();
+  });
+  std::optional<uint64_t> revision;
+  if (request.has_after_revision()) revision = request.after_revision();
+  while (true) {
+    const std::vector<pb::SceneEvent> events = scene.events_after(revision);
+    for (const pb::SceneEvent& event : events) {
+      call.write({event.SerializeAsString()});
+      revision = event.revision();
+    }
+    if (!events.empty()) continue;
+    std::unique_lock lock(mutex);
+    if (!wake.wait(lock, call.stop.get_token(), [&] { return changed; })) fail_as_cancelled();
+    changed = false;
+  }
+}
+
+}  // namespace chiaro::service

@@ -1,0 +1,30 @@
+// All that knows gRPC: connections, health, reflection, and a thread for each call.
+#pragma once
+
+#include <map>
+
+#include "server/service/access/access.h"
+#include "server/service/access/listener.h"
+#include "server/service/transport/call.h"
+
+namespace chiaro::service {
+
+class Transport {
+ public:
+  // Serves at once. `methods` go by their names within chiaro.v1.Chiaro. A client that for
+  // `stall_limit` neither sends what is due nor reads what is sent loses its call.
+  Transport(const Listener& listener, const Access& access, std::map<std::string, Method> methods,
+            std::chrono::seconds stall_limit);
+  Transport(const Transport&) = delete;
+  Transport& operator=(const Transport&) = delete;
+  // Ends every call as UNAVAILABLE, now and from now on, and waits for the handlers.
+  ~Transport();
+
+  struct State;
+
+ private:
+  // Never freed.
+  State* state_;
+};
+
+}  // namespace chiaro::service

@@ -1,0 +1,64 @@
+// What a view shows in place of the stored scene.
+#pragma once
+
+#include "server/render/prepare.h"
+#include "server/service/core/daemon.h"
+
+namespace chiaro::service {
+
+// Cheap to copy. One that has thrown is in no fit state, so work on a copy.
+class Overrides {
+ public:
+  explicit Overrides(Daemon& daemon) : daemon_(&daemon) {}
+
+  // Lays the overrides over another revision. Those that it leaves no place for are dropped, with
+  // a warning, so that nobody's edit can wedge the view. Call it before the others.
+  void follow(const store::SceneRevision& stored);
+
+  void clear(const std::string& path);
+  void set(const google::protobuf::RepeatedPtrField<pb::Edit::Set>& sets);
+  void set_vertices(const pb::ViewRequest::VertexOverride& request);
+
+  // The edits that would store them. Vertices go into the blob store for that.
+  google::protobuf::RepeatedPtrField<pb::Edit> to_edits() const;
+
+  const std::shared_ptr<const pb::Scene>& scene() const { return scene_; }
+  uint64_t revision() const { return stored_.revision; }
+  VertexOverrides vertices() const;
+  // Those since the last call.
+  std::vector<std::string> take_warnings() { return std::exchange(warnings_, {}); }
+
+ private:
+  struct Value {
+    pb::Edit edit;
+    std::string path;
+    uint64_t order = 0;
+    // Its target was in the stored scene. Setting it again after a removal would bring that back.
+    bool needs_target = false;
+    std::unique_ptr<store::BlobStore::Hold> blobs;
+  };
+  struct VertexEntry {
+    pb::Vertices sent;
+    std::shared_ptr<const geometry::Vertices> loaded;
+    // The model that it was made for.
+    std::string model;
+  };
+  using Values = std::vector<std::shared_ptr<const Value>>;
+
+  Values in_order() const;
+  bool erase_under(const std::string& path);
+  void rebuild();
+  void apply_what_fits(std::span<const std::shared_ptr<const Value>> values);
+  void drop_stale_vertices();
+
+  Daemon* daemon_;
+  store::SceneRevision stored_;
+  std::shared_ptr<const pb::Scene> scene_;
+  // By path, and by object.
+  std::map<std::string, std::shared_ptr<const Value>> values_;
+  std::map<std::string, std::shared_ptr<const VertexEntry>> vertices_;
+  uint64_t sets_made_ = 0;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace chiaro::service
