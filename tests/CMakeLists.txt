@@ -19,6 +19,8 @@ chiaro_unit_tests(geometry server/geometry chiaro_geometry)
 chiaro_unit_tests(render server/render chiaro_schema)
 chiaro_unit_tests(store server/store chiaro_store)
 chiaro_unit_tests(client client/lib chiaro_client)
+set_source_files_properties(client/lib/vectors_test.cpp PROPERTIES
+  COMPILE_DEFINITIONS CHIARO_VECTORS="${CMAKE_CURRENT_SOURCE_DIR}/vectors")
 chiaro_unit_tests(service server/service chiaro_service)
 
 add_subdirectory(fuzz)

@@ -75,7 +75,10 @@ void LiveView::take_reply(const pb::ViewResponse::Reply& reply) {
   lock.unlock();
   has_work_.notify_all();
   if (handlers_.on_reply) handlers_.on_reply(reply);
-  if (!can_go_on) fail(Code::conflict, "an override no longer fits the scene: {}", reply.error());
+  if (can_go_on) return;
+  if (reply.code() == static_cast<int>(Code::exhausted))
+    throw Error(Code::exhausted, reply.error());
+  fail(Code::conflict, "an override no longer fits the scene: {}", reply.error());
 }
 
 }  // namespace chiaro

@@ -14,14 +14,18 @@ using VertexOverride = pb::ViewRequest::VertexOverride;
 
 bool stores(const pb::ViewRequest& request) { return request.has_edit() || request.commit(); }
 
-bool supersedes(const pb::ViewRequest& later, const pb::ViewRequest& earlier) {
-  return !stores(later) && !stores(earlier) && earlier.drop_overrides().empty() &&
-         later.has_settings() == earlier.has_settings() &&
-         later.has_lossless() == earlier.has_lossless() &&
-         std::ranges::equal(later.overrides(), earlier.overrides(), {}, &pb::Edit::Set::path,
-                            &pb::Edit::Set::path) &&
-         std::ranges::equal(later.vertices(), earlier.vertices(), {}, &VertexOverride::object,
-                            &VertexOverride::object);
+// How far back a new request looks for ones that it makes pointless.
+constexpr size_t merge_reach = 256;
+
+// What the request sets, if setting is all that it does.
+ViewLog::Targets targets_of(const pb::ViewRequest& request) {
+  if (stores(request) || !request.drop_overrides().empty()) return std::nullopt;
+  std::set<std::string> targets;
+  for (const pb::Edit::Set& set : request.overrides()) targets.insert("value " + set.path());
+  for (const VertexOverride& one : request.vertices()) targets.insert("vertices " + one.object());
+  if (request.has_settings()) targets.insert("settings");
+  if (request.has_lossless()) targets.insert("lossless");
+  return targets;
 }
 
 template <typename List, typename Predicate>
@@ -56,30 +60,29 @@ bool has_overrides(const pb::ViewRequest& state) {
   return !state.overrides().empty() || !state.vertices().empty();
 }
 
-// Drops the overrides that are nearest to an error's path.
-void drop_at_fault(pb::ViewRequest& state, std::string path) {
-  const auto count = [&] { return state.overrides_size() + state.vertices_size(); };
-  const int before = count();
-  for (;;) {
-    clear_under(state, path);
-    clear_vertices_under(state, path);
-    if (count() < before || path.empty()) return;
-    const size_t last_step = path.find_last_of(".[");
-    path.resize(last_step == std::string::npos ? 0 : last_step);
+Path segments_of(const std::string& path) {
+  try {
+    return parse_path(path);
+  } catch (const Error&) {
+    return {};
   }
 }
 
-// What the daemon has dropped must not come back on the next stream.
-void drop_if_named(pb::ViewRequest& state, std::string_view warning) {
-  constexpr std::string_view opening = "dropped the override of ";
-  if (!warning.starts_with(opening)) return;
-  warning.remove_prefix(opening.size());
-  const auto is_named = [&](const std::string& path) {
-    return warning.starts_with(path + ", ") || warning.starts_with(path + ": ");
-  };
-  erase_where(*state.mutable_overrides(), [&](auto& set) { return is_named(set.path()); });
+// Drops the overrides that are nearest to an error's path.
+void drop_at_fault(pb::ViewRequest& state, const std::string& fault) {
+  const auto count = [&] { return state.overrides_size() + state.vertices_size(); };
+  const int before = count();
+  for (Path path = segments_of(fault);; path.pop_back()) {
+    clear_under(state, format_path(path));
+    clear_vertices_under(state, format_path(path));
+    if (count() < before || path.empty()) return;
+  }
+}
+
+void drop_exactly(pb::ViewRequest& state, const std::string& path) {
+  erase_where(*state.mutable_overrides(), [&](auto& set) { return set.path() == path; });
   erase_where(*state.mutable_vertices(),
-              [&](auto& one) { return is_named(vertices_path(one.object())); });
+              [&](auto& one) { return vertices_path(one.object()) == path; });
 }
 
 }  // namespace
@@ -98,9 +101,27 @@ uint64_t ViewLog::add(pb::ViewRequest request) {
   if (stores(request) && request.edit().request_id().empty()) {
     request.mutable_edit()->set_request_id(random_id());
   }
-  if (sent_ < pending_.size() && supersedes(request, pending_.back())) pending_.pop_back();
-  pending_.push_back(std::move(request));
+  Targets targets = targets_of(request);
+  if (targets) drop_superseded(*targets);
+  pending_.push_back({std::move(request), std::move(targets)});
   return sequence_;
+}
+
+void ViewLog::drop_superseded(const std::set<std::string>& targets) {
+  while (sent_ < pending_.size()) {
+    const Targets& last = pending_.back().targets;
+    if (!last || !std::ranges::includes(targets, *last)) break;
+    pending_.pop_back();
+  }
+  // Behind other requests the first of a kind stays, since they may need what it made.
+  std::vector<size_t> alike;
+  const size_t first = pending_.size() - std::min(pending_.size() - sent_, merge_reach);
+  for (size_t i = pending_.size(); i > first && pending_[i - 1].targets; --i) {
+    if (pending_[i - 1].targets == targets) alike.push_back(i - 1);
+  }
+  for (size_t i = 0; i + 1 < alike.size(); ++i) {
+    pending_.erase(pending_.begin() + static_cast<ptrdiff_t>(alike[i]));
+  }
 }
 
 void ViewLog::rewind() {
@@ -112,29 +133,36 @@ bool ViewLog::has_unsent() const {
   if (!restored_) return true;
   // Were the restored overrides refused, a commit or a stroke would go through without them.
   const bool in_doubt = !answered_ && has_overrides(confirmed_);
-  return sent_ < pending_.size() && !(in_doubt && stores(pending_[sent_]));
+  return sent_ < pending_.size() && !(in_doubt && stores(pending_[sent_].request));
 }
 
 pb::ViewRequest ViewLog::take_unsent() {
-  return std::exchange(restored_, true) ? pending_[sent_++] : confirmed_;
+  return std::exchange(restored_, true) ? pending_[sent_++].request : confirmed_;
 }
 
 void ViewLog::note_frame(const pb::FrameInfo& frame) {
-  answered_ = true;
-  for (const std::string& warning : frame.warnings()) drop_if_named(confirmed_, warning);
+  answered_ = has_shown_ = true;
   confirm_through(frame.sequence());
+  // What the daemon has dropped must not come back on the next stream.
+  for (const std::string& path : frame.dropped_overrides()) drop_exactly(confirmed_, path);
 }
 
 void ViewLog::confirm_through(uint64_t sequence) {
   // A stored edit waits for its reply, which the caller must get even if this stream breaks.
-  while (sent_ > 0 && pending_.front().sequence() <= sequence && !stores(pending_.front())) {
+  while (sent_ > 0 && pending_.front().request.sequence() <= sequence &&
+         !stores(pending_.front().request)) {
     confirm_first();
   }
 }
 
 bool ViewLog::note_reply(const pb::ViewResponse::Reply& reply) {
-  if (!reply.frame_failed() && reply.sequence() == confirmed_.sequence() && reply.code() != 0 &&
-      has_overrides(confirmed_)) {
+  const bool refuses_opening = !answered_ && !reply.frame_failed() && reply.code() != 0 &&
+                               reply.sequence() == confirmed_.sequence();
+  // A view that once fitted the daemon's limits may fit again later, with all its overrides.
+  if (refuses_opening && has_shown_ && reply.code() == static_cast<int>(Code::exhausted)) {
+    return false;
+  }
+  if (refuses_opening && has_overrides(confirmed_)) {
     drop_at_fault(confirmed_, reply.path());
     return false;
   }
@@ -143,8 +171,8 @@ bool ViewLog::note_reply(const pb::ViewResponse::Reply& reply) {
     confirm_through(reply.sequence());
     return true;
   }
-  while (sent_ > 0 && pending_.front().sequence() <= reply.sequence()) {
-    if (pending_.front().sequence() == reply.sequence() && reply.code() != 0) {
+  while (sent_ > 0 && pending_.front().request.sequence() <= reply.sequence()) {
+    if (pending_.front().request.sequence() == reply.sequence() && reply.code() != 0) {
       drop_first();
     } else {
       confirm_first();
@@ -154,7 +182,7 @@ bool ViewLog::note_reply(const pb::ViewResponse::Reply& reply) {
 }
 
 void ViewLog::confirm_first() {
-  pb::ViewRequest& request = pending_.front();
+  pb::ViewRequest& request = pending_.front().request;
   confirmed_.set_sequence(request.sequence());
   if (request.has_settings()) *confirmed_.mutable_settings() = request.settings();
   if (request.has_lossless()) confirmed_.set_lossless(request.lossless());

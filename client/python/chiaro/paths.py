@@ -1,17 +1,21 @@
-"""The paths that address a scene's values."""
+"""The paths that address a scene's values.
+
+tests/vectors/paths.json holds this and its C++ twin to one behaviour.
+"""
 
 from __future__ import annotations
 
 import functools
 import re
-from typing import Union
+from typing import Any, Union
 
-from .schema import is_repeated, normalised
+from .schema import COLOR, VALUE, is_repeated, normalised, shape_of
 from .v1 import scene_pb2
 
 Segments = tuple[Union[str, int], ...]
 
 _SEGMENT = re.compile(r'\[(\d+)\]|"((?:[^"\\]|\\.)*)"|([^.\[\]"=]+)', re.S)
+_NEEDS_QUOTES = re.compile(r'[.\[\]"=\\ \t\r\n]')
 
 
 def path(*parts: str | int) -> str:
@@ -21,7 +25,7 @@ def path(*parts: str | int) -> str:
         if isinstance(part, int):
             text += f"[{part}]"
             continue
-        if not re.fullmatch(r"[\w-]+", part):
+        if not part or _NEEDS_QUOTES.search(part):
             part = '"' + part.replace("\\", "\\\\").replace('"', '\\"') + '"'
         text += f".{part}" if text else part
     return text
@@ -30,19 +34,37 @@ def path(*parts: str | int) -> str:
 @functools.lru_cache(maxsize=1 << 14)
 def segments(text: str) -> Segments:
     """The same for every spelling of a path. It is for the daemon to refuse a malformed one."""
+    written: list[str | int] = [
+        int(index) if index else bare or re.sub(r"\\(.)", r"\1", quoted, flags=re.S)
+        for index, quoted, bare in _SEGMENT.findall(text.strip(" \t\r\n"))
+    ]
     parts: list[str | int] = []
-    message, is_entry = scene_pb2.Scene.DESCRIPTOR, False
-    for index, quoted, bare in _SEGMENT.findall(text.strip()):
-        name = bare or re.sub(r"\\(.)", r"\1", quoted, flags=re.S)
-        if index or is_entry or message is None:
-            parts.append(int(index) if index else name)
-            is_entry = False
-            continue
-        parts.append(normalised(name))
-        field = message.fields_by_name.get(normalised(name))
-        message = field.message_type if field else None
-        is_entry = field is not None and is_repeated(field)
-    return tuple(parts)
+    message = scene_pb2.Scene.DESCRIPTOR
+    while written and message is not None:
+        field = message.fields_by_name.get(normalised(str(written[0])))
+        if field is None:
+            break
+        parts.append(field.name)
+        del written[0]
+        message = field.message_type
+        if message is None or message.full_name in (COLOR, VALUE):
+            parts += [_component(part, message) for part in written]
+            return tuple(parts)
+        if written and is_repeated(field):
+            entry = written.pop(0)
+            parts.append(entry if shape_of(message).key else _as_index(entry))
+    return (*parts, *written)
+
+
+def _as_index(part: str | int) -> str | int:
+    """`.2` is another way to write `[2]`."""
+    return int(part) if isinstance(part, str) and part.isascii() and part.isdigit() else part
+
+
+def _component(part: str | int, message: Any) -> str | int:
+    letters = list("rgba" if message is not None and message.full_name == COLOR else "xyzw")
+    letter = str(part).lower()
+    return letters.index(letter) if letter in letters else _as_index(part)
 
 
 def is_at_or_under(inner: Segments, outer: Segments) -> bool:

@@ -254,7 +254,7 @@ class View:
 
     def _take_frame(self, frame: Frame) -> None:
         with self._changed:
-            self._log.note_frame(frame.sequence, frame.warnings)
+            self._log.note_frame(frame.sequence, frame.info.dropped_overrides)
             self._to_acknowledge = frame.info.number
             self._latest = frame
             self._frames_received += 1
@@ -268,11 +268,10 @@ class View:
             if reply.frame_failed:
                 self._log.note_frame(reply.sequence)
             elif error and self._log.is_opening(reply.sequence):
-                is_full = error.code == "RESOURCE_EXHAUSTED"
                 # A view that once fitted may fit again later.
-                if is_full and self._latest is None:
+                if error.code == "RESOURCE_EXHAUSTED" and self._latest is None:
                     self._link.close(error, wait=False)
-                if is_full or not self._log.drop_at_fault(error.path):
+                if not self._log.drop_at_fault(error):
                     raise error
                 must_reopen = True
             elif self._log.note_reply(reply.sequence, error is not None) and not self._on_reply:

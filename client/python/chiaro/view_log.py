@@ -1,18 +1,21 @@
-"""What it takes to set a view up again on a new stream."""
+"""What it takes to set a view up again on a new stream.
+
+tests/vectors/view_logs.json holds this and its C++ twin to one behaviour.
+"""
 
 from __future__ import annotations
 
-import re
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from .errors import Error
 from .paths import Segments, is_at_or_under, segments
 from .v1 import service_pb2
 
 # How far back a new request looks for ones that it makes pointless.
 _REACH = 256
-_DROPPED = re.compile(r'dropped the override of ((?:"(?:[^"\\]|\\.)*"|[^\s"])+)[,:] ')
 
 
 def _vertices_path(vertices: Any) -> Segments:
@@ -37,11 +40,12 @@ class ViewLog:
         self.sequence = self.confirmed_sequence = 1
         self._scene = scene
         self._settings = settings
-        self._overrides = {segments(override.path): override for override in overrides}
+        self._overrides: dict[Segments, Any] = {}
         self._vertices: dict[Segments, Any] = {}
         self._sent: deque[_Pending] = deque()
         self._unsent: deque[_Pending] = deque()
         self._opening_sent = self._opening_answered = False
+        self._override(overrides)
 
     def is_empty(self) -> bool:
         return not self._sent and not self._unsent
@@ -63,7 +67,7 @@ class ViewLog:
             entry.targets = frozenset([
                 *(override.path for override in request.overrides),
                 *((vertices.object,) for vertices in request.vertices),
-                *([None] if request.HasField("settings") else []),
+                *((None, name) for name in ("settings", "lossless") if request.HasField(name)),
             ])
             self._drop_superseded(entry.targets)
         self._unsent.append(entry)
@@ -115,17 +119,17 @@ class ViewLog:
             lossless=True,
         )
 
-    def note_frame(self, sequence: int, warnings: tuple[str, ...] = ()) -> None:
+    def note_frame(self, sequence: int, dropped_overrides: Iterable[str] = ()) -> None:
         self._opening_answered = True
-        for warning in warnings:
-            if dropped := _DROPPED.match(warning):
-                self._overrides.pop(segments(dropped[1]), None)
-                self._vertices.pop(segments(dropped[1]), None)
         # A stored edit waits for its reply, which the caller must get even if this stream breaks.
         while self._sent and self._sent[0].request.sequence <= sequence:
             if self._sent[0].stores:
                 break
             self._confirm(self._sent.popleft().request)
+        # What the daemon has dropped must not come back on the next stream.
+        for path in dropped_overrides:
+            self._overrides.pop(segments(path), None)
+            self._vertices.pop(segments(path), None)
 
     def is_opening(self, sequence: int) -> bool:
         return not self._opening_answered and sequence == self.confirmed_sequence
@@ -141,9 +145,11 @@ class ViewLog:
                 self._confirm(entry.request)
         return stores
 
-    def drop_at_fault(self, path: str) -> bool:
-        """Drops the overrides nearest to an error's path. False if there are none."""
-        fault = segments(path)
+    def drop_at_fault(self, error: Error) -> bool:
+        """Drops the overrides nearest to a refused opening's path. False if none is to blame."""
+        if error.code == "RESOURCE_EXHAUSTED":
+            return False
+        fault = segments(error.path)
         for length in range(len(fault), -1, -1):
             if self._drop(fault[:length]):
                 return True
@@ -157,18 +163,24 @@ class ViewLog:
                 found = True
         return found
 
+    def _override(self, overrides: Iterable[Any]) -> None:
+        """Each takes the place of the earlier ones at and under its path."""
+        entries = [*self._overrides.items()]
+        entries += [(segments(override.path), _copy(override)) for override in overrides]
+        kept: dict[Segments, Any] = {}
+        for path, override in reversed(entries):
+            if not any(path[:length] in kept for length in range(1, len(path) + 1)):
+                kept[path] = override
+        self._overrides = dict(reversed(kept.items()))
+
     def _confirm(self, request: Any) -> None:
         self.confirmed_sequence = request.sequence
         if request.HasField("settings"):
             self._settings = _copy(request.settings)
         for path in request.drop_overrides:
             self._drop(segments(path))
-        paths = [segments(override.path) for override in request.overrides]
-        replaced = set(paths)
-        lengths = {len(path) for path in paths}
-        for key in [key for key in self._overrides if any(key[:n] in replaced for n in lengths)]:
-            del self._overrides[key]
-        self._overrides.update(zip(paths, map(_copy, request.overrides)))
+        if request.overrides:
+            self._override(request.overrides)
         for vertices in request.vertices:
             self._vertices.pop(_vertices_path(vertices), None)
             if vertices.HasField("vertices"):

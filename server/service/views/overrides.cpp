@@ -31,7 +31,7 @@ void Overrides::follow(const store::SceneRevision& stored) {
   stored_ = stored;
   std::erase_if(values_, [&](const auto& entry) {
     if (!entry.second->needs_target || has_target(*stored.document, entry.first)) return false;
-    warnings_.push_back(fmt::format("dropped the override of {}, which is gone", entry.first));
+    note_dropped(entry.first, ", which is gone");
     return true;
   });
   rebuild();
@@ -63,7 +63,7 @@ void Overrides::apply_what_fits(std::span<const std::shared_ptr<const Value>> va
       return apply_what_fits(values.subspan(values.size() / 2));
     }
     const std::string& path = values.front()->path;
-    warnings_.push_back(fmt::format("dropped the override of {}: {}", path, error.reason()));
+    note_dropped(path, ": " + error.reason());
     values_.erase(path);
   }
 }
@@ -72,10 +72,19 @@ void Overrides::drop_stale_vertices() {
   std::erase_if(vertices_, [&](const auto& entry) {
     const pb::Object* object = find_object(*scene_, entry.first);
     if (object != nullptr && object->model() == entry.second->model) return false;
-    warnings_.push_back(
-        fmt::format("dropped the override of {}, whose model is gone", vertices_path(entry.first)));
+    note_dropped(vertices_path(entry.first), ", whose model is gone");
     return true;
   });
+}
+
+void Overrides::note_dropped(const std::string& path, std::string_view cause) {
+  dropped_.push_back({path, fmt::format("dropped the override of {}{}", path, cause)});
+}
+
+bool Overrides::has(const std::string& path) const {
+  return values_.contains(path) || std::ranges::any_of(vertices_, [&](const auto& entry) {
+           return vertices_path(entry.first) == path;
+         });
 }
 
 bool Overrides::erase_under(const std::string& path) {

@@ -6,7 +6,12 @@
 
 namespace chiaro::service {
 
-// Cheap to copy. One that has thrown is in no fit state, so work on a copy.
+struct DroppedOverride {
+  std::string path;
+  std::string warning;
+};
+
+// Cheap to copy. A call that throws may leave it half changed, so work on a copy.
 class Overrides {
  public:
   explicit Overrides(Daemon& daemon) : daemon_(&daemon) {}
@@ -25,8 +30,10 @@ class Overrides {
   const std::shared_ptr<const pb::Scene>& scene() const { return scene_; }
   uint64_t revision() const { return stored_.revision; }
   VertexOverrides vertices() const;
-  // Those since the last call.
-  std::vector<std::string> take_warnings() { return std::exchange(warnings_, {}); }
+  // The overrides that have been dropped since the last call.
+  std::vector<DroppedOverride> take_dropped() { return std::exchange(dropped_, {}); }
+  // Whether there is an override at exactly this path, as `format_path` spells it.
+  bool has(const std::string& path) const;
 
  private:
   struct Value {
@@ -50,6 +57,7 @@ class Overrides {
   void rebuild();
   void apply_what_fits(std::span<const std::shared_ptr<const Value>> values);
   void drop_stale_vertices();
+  void note_dropped(const std::string& path, std::string_view cause);
 
   Daemon* daemon_;
   store::SceneRevision stored_;
@@ -58,7 +66,7 @@ class Overrides {
   std::map<std::string, std::shared_ptr<const Value>> values_;
   std::map<std::string, std::shared_ptr<const VertexEntry>> vertices_;
   uint64_t sets_made_ = 0;
-  std::vector<std::string> warnings_;
+  std::vector<DroppedOverride> dropped_;
 };
 
 }  // namespace chiaro::service

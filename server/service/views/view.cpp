@@ -167,12 +167,9 @@ class View {
     {
       const std::lock_guard lock(state_mutex_);
       signal([&] { stale_ = false; });
-      snapshot = state_.take_snapshot();
+      snapshot = state_.take_snapshot(unreported_);
     }
     if (!snapshot) return std::nullopt;
-    // A state that waits for its shaders is never drawn, but what it had to say still counts.
-    std::ranges::move(snapshot->warnings, std::back_inserter(unsent_warnings_));
-    snapshot->warnings = unsent_warnings_;
     PendingFrame pending{std::move(*snapshot)};
     const pb::RenderSettings& wanted = pending.snapshot.settings;
     const QuickFrameFormat format =
@@ -188,7 +185,8 @@ class View {
     }
     const bool is_final = wanted.samples() == 1 && !format.lossy;
     if (!draw(pending, settings, is_final, call_.stop.get_token())) return std::nullopt;
-    unsent_warnings_.clear();
+    unreported_.clear();
+    pending.snapshot.dropped_paths.clear();
     shown_ = pending.snapshot;
     if (is_final) return std::nullopt;
     if (format.reduction > 1) pending.prepared.reset();
@@ -253,6 +251,7 @@ class View {
       pb::FrameInfo info = describe_frame(settings, snapshot.revision, warnings, drawing.seconds);
       info.MergeFrom(pending.prepared->staging);
       info.set_sequence(snapshot.sequence);
+      for (const std::string& path : snapshot.dropped_paths) info.add_dropped_overrides(path);
       info.set_refined(refined);
       info.set_compiling(pending.stands_in);
       output_.post(std::move(drawing.picture), std::move(info));
@@ -288,10 +287,10 @@ class View {
   std::mutex state_mutex_;
   ViewState state_;
 
-  // The drawer's own: the last state that it drew, the warnings since, and the thread that waits
-  // for its shaders.
+  // The drawer's own: the last state that it drew, the overrides dropped since, and the thread
+  // that waits for its shaders.
   std::optional<ViewSnapshot> shown_;
-  std::vector<std::string> unsent_warnings_;
+  std::vector<DroppedOverride> unreported_;
   std::jthread compiler_;
 };
 

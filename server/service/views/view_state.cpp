@@ -116,12 +116,19 @@ pb::EditSceneResponse ViewState::store(const pb::ViewRequest& request,
   return store_edit(daemon_, edit, caller_);
 }
 
-std::optional<ViewSnapshot> ViewState::take_snapshot() {
+std::optional<ViewSnapshot> ViewState::take_snapshot(std::vector<DroppedOverride>& unreported) {
   if (!settings_) return std::nullopt;
   overrides_.follow(scene_.current());
-  return ViewSnapshot{
-      overrides_.scene(), overrides_.revision(),     overrides_.vertices(), *settings_, lossless_,
-      sequence_,          overrides_.take_warnings()};
+  std::ranges::move(overrides_.take_dropped(), std::back_inserter(unreported));
+  ViewSnapshot snapshot{
+      overrides_.scene(), overrides_.revision(), overrides_.vertices(), *settings_, lossless_,
+      sequence_};
+  for (const DroppedOverride& dropped : unreported) {
+    snapshot.warnings.push_back(dropped.warning);
+    // The client must not forget one that it has set again since.
+    if (!overrides_.has(dropped.path)) snapshot.dropped_paths.push_back(dropped.path);
+  }
+  return snapshot;
 }
 
 }  // namespace chiaro::service

@@ -14,6 +14,8 @@ struct ViewSnapshot {
   bool lossless = false;
   uint64_t sequence = 0;
   std::vector<std::string> warnings;
+  // For `FrameInfo.dropped_overrides`.
+  std::vector<std::string> dropped_paths;
 };
 
 // A part of a daemon-wide allowance, which it gives back at the end.
@@ -44,8 +46,9 @@ class ViewState {
   // All of the request or, if it throws, none. Gives the result of what it stored, if anything.
   std::optional<pb::EditSceneResponse> apply(const pb::ViewRequest& request);
 
-  // Nothing until a request has been taken.
-  std::optional<ViewSnapshot> take_snapshot();
+  // Nothing until a request has been taken. `unreported` holds the dropped overrides that no frame
+  // has told of yet: this adds the new ones, and the snapshot tells of them all.
+  std::optional<ViewSnapshot> take_snapshot(std::vector<DroppedOverride>& unreported);
 
  private:
   pb::EditSceneResponse store(const pb::ViewRequest& request, const pb::RenderSettings& settings,

@@ -107,7 +107,7 @@ TEST_F(ViewLogTest, WhatTheDaemonDroppedIsNotRestored) {
   send_all();
   log.note_frame(frame_of(last));
   pb::FrameInfo frame = frame_of(last);
-  frame.add_warnings("dropped the override of lights.key.intensity, which is gone");
+  frame.add_dropped_overrides("lights.key.intensity");
   log.note_frame(frame);
   EXPECT_EQ(restored_paths(), std::vector<std::string>{"lights.key2.intensity"});
 }

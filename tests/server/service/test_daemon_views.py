@@ -106,8 +106,9 @@ def test_an_override_whose_target_is_removed_goes_with_it(server, ball):
     with RawView(server, ball.name, overrides=sets(values)) as view:
         view.latest()
         ball.edit(Batch().remove("objects.other").remove("lights.lamp").set({"camera.near": 30}))
-        warnings = view.frame().warnings
-        assert sum("dropped the override" in warning for warning in warnings) == 3
+        frame = view.frame()
+        assert sum("dropped the override" in warning for warning in frame.warnings) == 3
+        assert sorted(frame.info.dropped_overrides) == sorted(set(values) - {EXTENT})
         ball.remove("camera.near")
         view.send()
         assert same(view.latest(), ball.render(SIZE, overrides={EXTENT: 9}))
