@@ -1,5 +1,4 @@
 find_package(CLI11 REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(chiaro ${sources})
-target_link_libraries(chiaro PRIVATE chiaro_client CLI11::CLI11)
+chiaro_library(chiaro_cli . chiaro_client CLI11::CLI11 LAYERS flags session scene render farm watch)
+chiaro_program(chiaro chiaro_cli)

@@ -1,12 +1,15 @@
 #include <google/protobuf/stubs/logging.h>
 
-#include "client/cli/commands.h"
-#include "client/cli/parser.h"
+#include "client/cli/farm/farm.h"
+#include "client/cli/flags/parser.h"
+#include "client/cli/render/commands.h"
+#include "client/cli/scene/commands.h"
+#include "client/cli/watch/watch.h"
 #include "client/lib/process.h"
 #include "proto/base/error.h"
 #include "proto/base/text.h"
 
-namespace chiaro {
+namespace chiaro::cli {
 namespace {
 
 // File names may be any bytes, but what goes to the daemon is text.
@@ -25,7 +28,7 @@ void dispatch(const Arguments& arguments, Session& session) {
   check_text_arguments(arguments);
   switch (arguments.command) {
     case Command::render:
-      return (is_sequence(arguments) ? run_sequence : run_render)(arguments, session);
+      return (is_sequence(arguments) ? run_sequence : run_still)(arguments, session);
     case Command::farm: return run_farm(arguments, session);
     case Command::push: return run_push(arguments, session);
     case Command::watch: return run_watch(arguments, session);
@@ -60,21 +63,21 @@ int become_viewer(const std::vector<std::string>& words) {
 }
 
 }  // namespace
-}  // namespace chiaro
+}  // namespace chiaro::cli
 
 int main(int count, char** words) {
   if (count > 1 && words[1] == std::string_view("view")) {
-    return chiaro::become_viewer({words + 2, words + count});
+    return chiaro::cli::become_viewer({words + 2, words + count});
   }
-  std::optional<chiaro::Arguments> arguments;
+  std::optional<chiaro::cli::Arguments> arguments;
   try {
-    arguments = chiaro::parse_arguments(count, words);
-  } catch (const chiaro::UsageError& error) {
-    chiaro::report(error.what());
+    arguments = chiaro::cli::parse_arguments(count, words);
+  } catch (const chiaro::cli::UsageError& error) {
+    chiaro::cli::report(error.what());
     return 2;
   }
   if (!arguments) return 0;
   google::protobuf::SetLogHandler(nullptr);
-  chiaro::Session session(*arguments);
-  session.run([&] { chiaro::dispatch(*arguments, session); });
+  chiaro::cli::Session session(*arguments);
+  session.run([&] { chiaro::cli::dispatch(*arguments, session); });
 }

@@ -16,7 +16,7 @@
 #include "proto/base/limits.h"
 #include "proto/base/text.h"
 
-namespace chiaro {
+namespace chiaro::importer {
 namespace {
 
 constexpr size_t file_bytes = 4000 * limits::mebibyte;
@@ -119,7 +119,7 @@ pb::ImportResult answer_for(const std::string& file, std::set<std::filesystem::p
 }
 
 }  // namespace
-}  // namespace chiaro
+}  // namespace chiaro::importer
 
 int main(int argc, char** argv) {
   if (argc != 2 || std::string_view(argv[1]) == "--help") {
@@ -133,9 +133,9 @@ int main(int argc, char** argv) {
   ::mallopt(M_MMAP_MAX, 0);
   ::mallopt(M_TRIM_THRESHOLD, -1);
   std::set<std::filesystem::path> companions;
-  chiaro::pb::ImportResult result = chiaro::answer_for(argv[1], companions);
+  chiaro::pb::ImportResult result = chiaro::importer::answer_for(argv[1], companions);
   for (const std::filesystem::path& file : companions) result.add_companions(file.string());
   // From here on a second answer would corrupt the first.
-  chiaro::handle_fatal_signals(SIG_DFL);
+  chiaro::importer::handle_fatal_signals(SIG_DFL);
   return result.SerializeToFileDescriptor(STDOUT_FILENO) ? 0 : 1;
 }

@@ -1,10 +1,13 @@
 #include "client/import/readers.h"
 
-#include "client/import/words.h"
+#include "client/import/assimp/import.h"
+#include "client/import/gltf/import.h"
+#include "client/import/model/words.h"
+#include "client/import/plain/import.h"
 #include "proto/base/error.h"
 #include "proto/base/text.h"
 
-namespace chiaro {
+namespace chiaro::importer {
 namespace {
 
 // A comment in the exporter's language does no harm, but a name comes out garbled.
@@ -52,4 +55,4 @@ pb::ImportResult import_bytes(const std::filesystem::path& file, std::string byt
   return std::move(builder).finish();
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::importer

@@ -1,7 +1,8 @@
 // Blobs and model files, through to posing and all that is derived from a mesh.
 #include <map>
 
-#include "client/import/prepared_file.h"
+#include "client/import/collada/prepare.h"
+#include "client/import/fbx/prepare.h"
 #include "client/import/readers.h"
 #include "proto/base/digest.h"
 #include "server/scene/offsets.h"
@@ -89,13 +90,14 @@ void blob(const std::string& input) {
 }
 
 void curves(const std::string& input) {
-  input.find("<COLLADA") != std::string::npos ? prepare_collada(input) : prepare_fbx(input);
+  input.find("<COLLADA") != std::string::npos ? importer::prepare_collada(input)
+                                              : importer::prepare_fbx(input);
 }
 
 void model_file(const std::string& extension, const std::string& input) {
   const size_t split = input.find(separator);
   const pb::ImportResult result =
-      import_bytes("model." + extension, input.substr(0, split), [&](const std::string&) {
+      importer::import_bytes("model." + extension, input.substr(0, split), [&](const std::string&) {
         return split == std::string::npos ? std::nullopt
                                           : std::optional(input.substr(split + separator.size()));
       });

@@ -223,7 +223,7 @@ def words(target):
     found = {"0", "-1", "-0", "1e-30", "1e12", "-1e12", "1e300", "65536", "4294967295", "nan",
              "null", "true", "[]", "{}", "[0,0,0]"}
     if target in ("gltf", "curves", "obj", "ply", "stl"):
-        for source in (ROOT / "client/import").glob("*.cpp"):
+        for source in (ROOT / "client/import").rglob("*.cpp"):
             found.update(re.findall(r'"(\w{2,40})"', source.read_text()))
     else:
         for name in ("scene", "style", "signal"):

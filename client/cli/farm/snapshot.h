@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "client/cli/render/sequence.h"
+
+namespace chiaro::cli {
+
+// Writes the shot's scene, with all of its models and images, as one file. Gives the command line,
+// from "render" on and without --frames, that makes the shot's frames from that file alone.
+std::vector<std::string> write_snapshot(Sequence& sequence, const std::filesystem::path& file,
+                                        const std::filesystem::path& frame_pattern,
+                                        Session& session);
+
+}  // namespace chiaro::cli

@@ -1,0 +1,30 @@
+// What lets `--resume` trust a frame. Each has a receipt of its own, `.chiaro/NAME.done` beside it,
+// so that writers on many machines share no file.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace chiaro::cli {
+
+// The hidden folder beside a file, for receipts and work in progress.
+std::filesystem::path work_folder_for(const std::filesystem::path& file);
+
+struct FrameFile {
+  std::filesystem::path path;
+  // A digest of all that decides the picture.
+  std::string recipe;
+
+  // Makes its folders, and fails now if it could not be written.
+  void prepare() const;
+  // Whole or not at all, and never without its receipt.
+  void write(std::string_view bytes) const;
+  // Empty unless the file holds just what `write` put there for this recipe.
+  std::optional<std::string> read() const;
+  // Leaves the file, but no longer as finished.
+  void drop_receipt() const;
+};
+
+}  // namespace chiaro::cli

@@ -1,0 +1,29 @@
+// The commands that read or change what a server stores.
+#pragma once
+
+#include "client/cli/flags/arguments.h"
+#include "client/cli/session/session.h"
+#include "client/cli/session/sources.h"
+
+namespace chiaro::cli {
+
+void run_push(const Arguments& arguments, Session& session);
+void run_pull(const Arguments& arguments, Session& session);
+void run_get(const Arguments& arguments, Session& session);
+// set, key, insert, move and remove.
+void run_edit(const Arguments& arguments, Session& session);
+// undo and redo.
+void run_history(const Arguments& arguments, Session& session);
+// Sends the request to the scene, with what it needs, and reports the result.
+void store_edits(const Arguments& arguments, pb::EditSceneRequest& request, Sources& sources,
+                 Session& session);
+
+void run_paint(const Arguments& arguments, Session& session);
+void run_pick(const Arguments& arguments, Session& session);
+
+void run_styles(const Arguments& arguments, Session& session);
+// Lists, copies or deletes.
+void run_scenes(const Arguments& arguments, Session& session);
+void run_status(Session& session);
+
+}  // namespace chiaro::cli

@@ -1,0 +1,81 @@
+// The commands that say what a server has.
+#include <fmt/chrono.h>
+
+#include <algorithm>
+
+#include "client/cli/scene/commands.h"
+#include "proto/base/error.h"
+#include "proto/base/text.h"
+#include "proto/schema/yaml.h"
+
+namespace chiaro::cli {
+namespace {
+
+using Rows = std::vector<std::pair<std::string, std::string>>;
+
+std::string two_columns(const Rows& rows) {
+  size_t width = 0;
+  for (const auto& row : rows) width = std::max(width, row.first.size());
+  std::string text;
+  for (const auto& [name, rest] : rows) text += fmt::format("{:{}}  {}\n", name, width, rest);
+  return text;
+}
+
+std::string figures(const std::string& heading,
+                    const google::protobuf::RepeatedPtrField<pb::GetStatusResponse::Figure>& list) {
+  std::string text = heading + ":\n";
+  for (const auto& figure : list) {
+    text += fmt::format("  {}: {}\n", one_line(figure.name()), figure.value());
+  }
+  return text;
+}
+
+}  // namespace
+
+void run_styles(const Arguments& arguments, Session& session) {
+  session.allow_private_daemon();
+  const pb::ListStylesResponse response = session.server().styles();
+  Rows rows;
+  std::vector<std::string> names;
+  for (const auto& entry : response.styles()) {
+    if (entry.style().name() == lower_case(arguments.name)) return session.print(entry.source());
+    names.push_back(entry.style().name());
+    rows.emplace_back(one_line(entry.style().name()), one_line(entry.style().description()));
+  }
+  if (!arguments.name.empty()) {
+    reject("there is no built-in style {}{}", in_quotes(arguments.name),
+           suggestion(arguments.name, names));
+  }
+  session.print(two_columns(rows));
+}
+
+void run_scenes(const Arguments& arguments, Session& session) {
+  Connection& server = session.server();
+  if (arguments.command == Command::delete_scene) return server.delete_scene(arguments.scene);
+  if (arguments.command == Command::copy_scene) {
+    const uint64_t revision = server.copy_scene(arguments.scene, arguments.name);
+    return session.print(fmt::format("{}: revision {}\n", arguments.name, revision));
+  }
+  const pb::ListScenesResponse response = server.scenes();
+  Rows rows;
+  for (const auto& scene : response.scenes()) {
+    rows.emplace_back(one_line(scene.name(), 1024),
+                      fmt::format("{:%Y-%m-%d %H:%M}  revision {}",
+                                  fmt::localtime(scene.modified()), scene.revision()));
+  }
+  session.print(two_columns(rows));
+}
+
+void run_status(Session& session) {
+  const pb::GetStatusResponse status = session.server().status();
+  Datum summary{.kind = Datum::Kind::map};
+  summary.add("version", Datum::of_text(status.version()));
+  summary.add("device", Datum::of_text(status.renderer()));
+  summary.add("opengl", Datum::of_text(status.gl_version()));
+  summary.add("software", Datum::of_flag(status.software()));
+  summary.add("access", Datum::of_text(status.read_only() ? "read-only" : "read-write"));
+  session.print(emit_yaml(summary) + figures("limits", status.limits()) +
+                figures("counters", status.counters()));
+}
+
+}  // namespace chiaro::cli
