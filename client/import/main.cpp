@@ -21,9 +21,9 @@ namespace {
 
 constexpr size_t file_bytes = 4000 * limits::mebibyte;
 
-// Made ahead, since a signal handler cannot allocate.
-std::string crash_answer;
-std::string timeout_answer;
+// Serialised in advance, since a signal handler cannot allocate.
+std::string crash_result;
+std::string timeout_result;
 
 pb::ImportResult failure(std::string_view text) {
   pb::ImportResult result;
@@ -31,8 +31,8 @@ pb::ImportResult failure(std::string_view text) {
   return result;
 }
 
-void answer_signal(int signal) {
-  const std::string& answer = signal == SIGXCPU ? timeout_answer : crash_answer;
+void write_result_on_signal(int signal) {
+  const std::string& answer = signal == SIGXCPU ? timeout_result : crash_result;
   _exit(::write(STDOUT_FILENO, answer.data(), answer.size()) < 0 ? 1 : 0);
 }
 
@@ -49,10 +49,11 @@ void handle_fatal_signals(void (*handler)(int)) {
   }
 }
 
-// The limits grow with what has been read, so that a small damaged file is stopped soon.
-class Allowance {
+// Sets CPU and memory limits that grow with the bytes read, so that a small damaged file is stopped
+// soon.
+class ResourceLimits {
  public:
-  Allowance() {
+  ResourceLimits() {
     ::getrlimit(RLIMIT_CPU, &given_time_);
     ::getrlimit(RLIMIT_AS, &given_memory_);
   }
@@ -86,18 +87,18 @@ pb::ImportResult import_file(const std::filesystem::path& file,
   const auto answer = [&](const char* cause) {
     return failure(file.string() + ": the file is damaged; " + cause).SerializeAsString();
   };
-  crash_answer = answer("its reader crashed");
-  timeout_answer = answer("reading it takes too long for its size");
-  handle_fatal_signals(answer_signal);
+  crash_result = answer("its reader crashed");
+  timeout_result = answer("reading it takes too long for its size");
+  handle_fatal_signals(write_result_on_signal);
   const rlimit no_core{};
   ::setrlimit(RLIMIT_CORE, &no_core);
 
-  Allowance allowance;
-  std::string bytes = allowance.read(file);
+  ResourceLimits resources;
+  std::string bytes = resources.read(file);
   const auto read_companion = [&](const std::string& name) {
     const auto found =
         find_companion(file.has_parent_path() ? file.parent_path() : ".", name, companions);
-    return found ? std::optional(allowance.read(*found)) : std::nullopt;
+    return found ? std::optional(resources.read(*found)) : std::nullopt;
   };
   try {
     return import_bytes(file, std::move(bytes), read_companion);
@@ -106,7 +107,8 @@ pb::ImportResult import_file(const std::filesystem::path& file,
   }
 }
 
-pb::ImportResult answer_for(const std::string& file, std::set<std::filesystem::path>& companions) {
+pb::ImportResult import_or_error(const std::string& file,
+                                 std::set<std::filesystem::path>& companions) {
   try {
     return import_file(file, companions);
   } catch (const Error& error) {
@@ -133,9 +135,9 @@ int main(int argc, char** argv) {
   ::mallopt(M_MMAP_MAX, 0);
   ::mallopt(M_TRIM_THRESHOLD, -1);
   std::set<std::filesystem::path> companions;
-  chiaro::pb::ImportResult result = chiaro::importer::answer_for(argv[1], companions);
+  chiaro::pb::ImportResult result = chiaro::importer::import_or_error(argv[1], companions);
   for (const std::filesystem::path& file : companions) result.add_companions(file.string());
-  // From here on a second answer would corrupt the first.
+  // From here on, a result written by a signal handler would corrupt the real one.
   chiaro::importer::handle_fatal_signals(SIG_DFL);
   return result.SerializeToFileDescriptor(STDOUT_FILENO) ? 0 : 1;
 }

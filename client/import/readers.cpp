@@ -2,7 +2,7 @@
 
 #include "client/import/assimp/import.h"
 #include "client/import/gltf/import.h"
-#include "client/import/model/words.h"
+#include "client/import/model/tokenizer.h"
 #include "client/import/plain/import.h"
 #include "proto/base/error.h"
 #include "proto/base/text.h"
@@ -10,10 +10,10 @@
 namespace chiaro::importer {
 namespace {
 
-// A comment in the exporter's language does no harm, but a name comes out garbled.
+// Warns of text that is not UTF-8. That does no harm in a comment, but garbles a name.
 void warn_of_code_page(std::string_view bytes, Builder& builder) {
   if (bytes.find('\0') != std::string_view::npos || is_utf8(bytes)) return;
-  Words lines(bytes);
+  Tokenizer lines(bytes);
   for (int number = 1; !lines.done(); ++number) {
     const std::string_view line = trimmed(lines.rest_of_line());
     if (line.starts_with('#') || line.starts_with(';') || line.starts_with("comment")) continue;
@@ -25,7 +25,7 @@ void warn_of_code_page(std::string_view bytes, Builder& builder) {
 }
 
 void read_model(const std::string& extension, std::string bytes, Builder& builder) {
-  // The file's bytes are let go before the meshes are built.
+  // The file's bytes are freed before the meshes are built.
   const auto plain = [&](PlainModel (*read)(std::string_view)) {
     PlainModel model = read(bytes);
     std::string().swap(bytes);

@@ -1,4 +1,4 @@
-// `chiaro farm`. Slurm's word on a task decides nothing: only finished frames count.
+// `chiaro farm`. Success is judged by the finished frames on disk, never by Slurm's task states.
 #include "client/cli/farm/farm.h"
 
 #include <dirent.h>
@@ -19,14 +19,14 @@ namespace {
 
 using Words = std::vector<std::string>;
 
-// Which of the shot's frames are finished.
-class Tally {
+// Tracks which of the sequence's frames are finished.
+class FinishedFrames {
  public:
-  Tally(const Sequence& sequence, const FrameList& missing, Progress& progress)
+  FinishedFrames(const Sequence& sequence, const FrameList& missing, Progress& progress)
       : sequence_(sequence), progress_(progress), missing_(missing.begin(), missing.end()) {}
 
-  // A task renders in order, so only its next frame needs a look. True if none is missing.
-  bool glance(const std::vector<FrameList>& chunks) {
+  // Checks only each task's next frame, since tasks render in order. True if no frame is missing.
+  bool poll(const std::vector<FrameList>& chunks) {
     refresh_listings();
     for (const FrameList& chunk : chunks) {
       for (const int frame : chunk) {
@@ -75,10 +75,10 @@ class Tally {
   size_t in_a_row_ = 0;
 };
 
-// A slip in the scene should show now, not in a thousand logs.
-void try_out_if_possible(Sequence& sequence) {
+// A mistake in the scene should be reported now, not in the log of every task.
+void probe_if_possible(Sequence& sequence) {
   try {
-    sequence.try_out();
+    sequence.probe();
   } catch (const Error& error) {
     // A login node may have no OpenGL at all.
     if (error.code() != Code::unavailable || sequence.revision != 0) throw;
@@ -101,7 +101,7 @@ Arguments parse_words(const Words& words) {
   return parse_arguments(static_cast<int>(pointers.size()), pointers.data()).value();
 }
 
-// Holds the snapshot, the script and the logs, and goes unless they may explain a failure.
+// Holds the snapshot, the script and the logs. It is deleted unless the job fails.
 struct JobFolder {
   JobFolder(const JobFolder&) = delete;
   JobFolder& operator=(const JobFolder&) = delete;
@@ -120,13 +120,14 @@ std::string counted(size_t count, const char* noun) {
 
 void render_in_rounds(const FarmPlanner& planner, const Sequence& sequence, FrameList missing,
                       JobFolder& folder, Delivery& delivery, Progress& progress, Session& session) {
-  Tally tally(sequence, missing, progress);
+  FinishedFrames finished(sequence, missing, progress);
   for (uint64_t retry = 0; !missing.empty(); ++retry) {
     const FarmRound round = planner.plan(missing);
     write_file(round.sbatch.back(), round.script.text());
     if (retry == 0) {
-      // Tasks keep what is finished, since Slurm may start one over. So what is to be rendered
-      // anew must not count as finished; but a refused job should cost no earlier work.
+      // Tasks always run with --resume, since Slurm may restart one, so frames to be rendered again
+      // must lose their receipts. The job is checked first, so that a refusal costs no earlier
+      // work.
       check_submission(round.sbatch);
       for (const int frame : missing) sequence.file(frame, sequence.outputs.front()).drop_receipt();
     }
@@ -138,15 +139,15 @@ void render_in_rounds(const FarmPlanner& planner, const Sequence& sequence, Fram
                     counted(tasks, "task"), retry > 0 ? ", submitted again" : ""),
         JsonEvent("submit").text("job", job.id()).text("frames", frames).number("tasks", tasks));
     job.follow(progress, [&] {
-      const bool is_complete = tally.glance(round.script.chunks);
-      delivery.advance_to(tally.finished_in_a_row());
+      const bool is_complete = finished.poll(round.script.chunks);
+      delivery.advance_to(finished.finished_in_a_row());
       return is_complete;
     });
-    missing = tally.check_all();
+    missing = finished.check_all();
     if (missing.empty()) return;
     const std::string message =
         fmt::format("{} missing ({}); {}", counted(missing.size(), "frame"),
-                    one_line(format_frames(missing)), job.last_words(missing.front()));
+                    one_line(format_frames(missing)), job.describe_failure(missing.front()));
     if (retry == planner.retries()) {
       folder.is_kept = true;
       fail(Code::internal, "{}; the logs are in {}", message, folder.path.string());
@@ -165,7 +166,7 @@ void run_farm(const Arguments& arguments, Session& session) {
   const fs::path pattern = fs::absolute(frame_pattern_for(arguments.output));
   if (!arguments.input.empty()) session.allow_private_daemon();
   std::optional<Sequence> source(std::in_place, arguments, pattern, session);
-  try_out_if_possible(*source);
+  probe_if_possible(*source);
   source->choose_frames(version());
 
   planner.folder = work_folder_for(pattern) / ("farm-" + random_id().substr(0, 8));
@@ -187,7 +188,8 @@ void run_farm(const Arguments& arguments, Session& session) {
   Words& command = planner.command = write_snapshot(*source, snapshot, pattern, session);
   command.insert(command.begin(), fs::read_symlink("/proc/self/exe"));
 
-  // From here on we see the shot just as the tasks do, and so expect the same receipts.
+  // Reloading the sequence from the tasks' own command line makes us expect the same receipts that
+  // they write.
   Words words = command;
   words.push_back("--frames=" + format_frames(source->frames));
   const Arguments task_arguments = parse_words(words);

@@ -13,8 +13,9 @@ namespace {
 using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 
-// Both slow down as a job goes on, to spare the file server and the controller.
-constexpr int looks_per_query = 4;
+// Polls of the files and queries of Slurm both slow down as a job goes on, to spare the file server
+// and the controller.
+constexpr int polls_per_query = 4;
 constexpr auto slowest_query = 15s;
 
 // Many sites limit the jobs in the queue, whatever an array could hold.
@@ -57,7 +58,7 @@ Submission::Submission(const FarmRound& round, Session& session)
   session.uninterrupted([&] {
     job_ = SlurmJob::submit(round.sbatch);
     clean_up_ = session.on_signal([this](int number) {
-      // A dropped login should not cost a night's frames.
+      // The job survives SIGHUP, so that a dropped login does not cost a night's frames.
       if (number == SIGHUP) return;
       job_.cancel();
       clean_up_(number);
@@ -72,11 +73,11 @@ Submission::~Submission() {
   });
 }
 
-void Submission::follow(Progress& progress, const std::function<bool()>& look) {
+void Submission::follow(Progress& progress, const std::function<bool()>& poll_frames) {
   for (Clock::duration pause = 1s; !has_ended_;) {
-    for (int i = 0; i < looks_per_query; ++i) {
-      std::this_thread::sleep_for(pause / looks_per_query);
-      if (look()) pause = 1s;
+    for (int i = 0; i < polls_per_query; ++i) {
+      std::this_thread::sleep_for(pause / polls_per_query);
+      if (poll_frames()) pause = 1s;
     }
     try {
       const std::string status = job_.status();
@@ -91,7 +92,7 @@ void Submission::follow(Progress& progress, const std::function<bool()>& look) {
   }
 }
 
-std::string Submission::last_words(int frame) const {
+std::string Submission::describe_failure(int frame) const {
   const auto& chunks = round_.script.chunks;
   const auto chunk = std::ranges::find_if(
       chunks, [&](const FrameList& frames) { return std::ranges::count(frames, frame) != 0; });

@@ -12,7 +12,7 @@ namespace chiaro::cli {
 
 struct FarmRound {
   FarmScript script;
-  // Its arguments, of which the last is the script's file.
+  // The arguments for sbatch; the last is the script's file.
   std::vector<std::string> sbatch;
 };
 
@@ -24,7 +24,7 @@ class FarmPlanner {
   FarmRound plan(std::span<const int> frames) const;
   uint64_t retries() const { return retries_; }
 
-  // As in `FarmScript`.
+  // `FarmScript::command` and `FarmScript::log_folder` for every round.
   std::vector<std::string> command;
   std::filesystem::path folder;
 
@@ -35,7 +35,7 @@ class FarmPlanner {
   std::string throttle_;
 };
 
-// A round in Slurm's hands. It is cancelled unless it is followed to its end.
+// A submitted round. The destructor cancels the job unless `follow` saw it end.
 class Submission {
  public:
   Submission(const FarmRound& round, Session& session);
@@ -45,17 +45,18 @@ class Submission {
 
   const std::string& id() const { return job_.id; }
 
-  // Until its tasks have ended. Calls `look` often, which tells whether every frame is there.
-  void follow(Progress& progress, const std::function<bool()>& look);
+  // Blocks until all tasks have ended. Calls `poll_frames` often, which returns whether every frame
+  // is finished.
+  void follow(Progress& progress, const std::function<bool()>& poll_frames);
 
-  // What became of the task that had this frame.
-  std::string last_words(int frame) const;
+  // For an error message: the last line in the log of the task that had this frame.
+  std::string describe_failure(int frame) const;
 
  private:
   const FarmRound& round_;
   Session& session_;
   SlurmJob job_;
-  Session::LastStep clean_up_;
+  Session::SignalHook clean_up_;
   bool has_ended_ = false;
 };
 

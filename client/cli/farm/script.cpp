@@ -7,8 +7,9 @@
 namespace chiaro::cli {
 namespace {
 
-// EGL numbers the devices in its own way, and sees those of other jobs too. Slurm's number is
-// nvidia-smi's, which knows the UUID; other drivers have a render node for each GPU.
+// Shell code that finds the task's GPU. EGL numbers devices in its own way, and sees those of other
+// jobs too. Slurm's index is nvidia-smi's, which gives the UUID; other drivers have a render node
+// for each GPU.
 constexpr const char* choose_device = R"(device=
 if [ -n "${SLURM_JOB_GPUS:-}" ]; then
   gpu=${CUDA_VISIBLE_DEVICES:-$SLURM_JOB_GPUS}

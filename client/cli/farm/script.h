@@ -8,7 +8,7 @@
 
 namespace chiaro::cli {
 
-// As one word for the shell, whatever it holds.
+// Quotes any text as a single shell word.
 std::string shell_word(const std::string& text);
 
 // The batch script of a job array, whose task N renders chunk N.
@@ -17,7 +17,7 @@ struct FarmScript {
   std::vector<std::string> command;
   // Empty for the GPU that Slurm gives the task.
   std::string device;
-  // Each task adds to JOB_TASK.log here.
+  // Each task appends to JOB_TASK.log in this folder.
   std::filesystem::path log_folder;
   std::vector<FrameList> chunks;
 

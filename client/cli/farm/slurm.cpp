@@ -22,9 +22,10 @@ constexpr std::array final_states = {"boot_fail", "cancelled",     "completed",
                                      "deadline",  "failed",        "node_fail",
                                      "preempted", "out_of_memory", "timeout"};
 
-// Gives its standard output.
+// Runs a Slurm command, and returns its standard output.
 std::string run(const std::string& program, Words arguments) {
-  // If Ctrl-C ended sbatch, there could be a job whose number we never learn.
+  // Its own process group shields it from Ctrl-C, which could leave a job whose number we never
+  // learn.
   ChildProcess child(program, std::move(arguments), {.own_group = true});
   child.close_input();
   const auto deadline = ChildProcess::Clock::now() + time_limit;
@@ -110,7 +111,7 @@ void check_submission(Words arguments) {
 SlurmJob SlurmJob::submit(Words arguments) {
   arguments.insert(arguments.begin(), "--parsable");
   const std::string answer = run_sbatch(std::move(arguments));
-  // A site's wrapper may greet first.
+  // A site's wrapper script may print lines of its own first.
   const Words parts = split(split(trimmed(answer), '\n').back(), ';');
   if (!parse_number(parts.front())) {
     fail(Code::internal, "sbatch answered {} in place of a job's number", in_quotes(answer));

@@ -8,12 +8,12 @@
 
 namespace chiaro::cli {
 
-// Takes out the variables with which a user narrows what squeue and scancel act on. Call it while
-// no other thread reads the environment.
+// Unsets the environment variables that would filter what squeue and scancel act on, or make sbatch
+// wait. Call it while no other thread reads the environment.
 void clear_slurm_filters();
 
 struct Cluster {
-  // Slurm's own defaults where it cannot be asked.
+  // Reads the cluster's configuration; falls back to Slurm's defaults if that fails.
   static Cluster ask();
 
   size_t max_array_size = 1001;
@@ -35,7 +35,7 @@ struct SlurmJob {
   // Such as "2 running, 3 pending (Resources)". Empty once all of its tasks have ended. Throws if
   // the controller does not answer.
   std::string status() const;
-  // Tells the user if that fails.
+  // Prints a warning if scancel fails.
   void cancel() const noexcept;
 
   std::string id;

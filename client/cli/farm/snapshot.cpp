@@ -25,7 +25,7 @@ std::string flow_text(const google::protobuf::Value& value) {
   return value.has_bool_value() ? fmt::format("{}", value.bool_value()) : "null";
 }
 
-// With digests in place of the files that the user named.
+// The items of --aov, with digests in place of the files that the user named.
 std::vector<std::string> aovs_of(const std::vector<Output>& outputs) {
   std::vector<std::string> items;
   const auto add = [&](const pb::Signal& signal) {

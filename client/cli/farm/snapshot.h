@@ -8,8 +8,8 @@
 
 namespace chiaro::cli {
 
-// Writes the shot's scene, with all of its models and images, as one file. Gives the command line,
-// from "render" on and without --frames, that makes the shot's frames from that file alone.
+// Writes the sequence's scene, with all of its models and images, as one file. Returns the command
+// line, from "render" on and without --frames, that renders the same frames from that file alone.
 std::vector<std::string> write_snapshot(Sequence& sequence, const std::filesystem::path& file,
                                         const std::filesystem::path& frame_pattern,
                                         Session& session);

@@ -49,7 +49,7 @@ std::optional<Arguments> parse_arguments(int count, const char* const* words) {
 
 Stored scenes live in a running chiarod, at 127.0.0.1:7411 by default.)");
   add_rendering_commands(program, arguments);
-  // Only listed here: `main` hands it to another program, flags and all.
+  // Declared only for the help: `main` hands `view` and its flags to chiaro-view.
   program.command("view", "Open a window to look at a scene and edit it live", "", [] {});
   add_editing_commands(program, arguments);
   add_painting_commands(program, arguments);

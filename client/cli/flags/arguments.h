@@ -68,7 +68,7 @@ struct Arguments {
   bool all_frames = false;
   std::optional<FrameRate> fps;
   bool turntable = false;
-  std::optional<Turn> turn;
+  std::optional<Turntable> turn;
   bool resume = false;
   std::optional<double> reconnect;
 
@@ -87,7 +87,7 @@ struct Arguments {
   std::optional<double> expected_revision;
   bool skip = false;
 
-  // x, y and pressure.
+  // Each is x, y and pressure.
   std::vector<std::array<double, 3>> points;
   std::string brush = "boundary";
   std::string mode = "light";
@@ -102,7 +102,7 @@ struct Arguments {
 // Whether the file's extension is that of a video.
 bool is_video(const std::filesystem::path& file);
 
-// Whether it asks for frames rather than one picture.
+// Whether the command line asks for frames or a video rather than one picture.
 bool is_sequence(const Arguments& arguments);
 
 // Empty if the command line asked for help or the version, which is then printed. Throws

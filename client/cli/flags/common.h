@@ -11,13 +11,13 @@ void check_rendering_flags(const Arguments& arguments);
 void add_editing_commands(Parser& program, Arguments& to);
 void add_painting_commands(Parser& program, Arguments& to);
 
-// With the connection's flags. `examples` starts with a line break.
+// Adds a command with the connection's flags. `examples` starts with a line break.
 Parser add_command(Parser& parent, Arguments& to, Command command, const std::string& name,
                    const std::string& help, const std::string& examples);
-// With --scene too.
+// As `add_command`, plus --scene.
 Parser add_scene_command(Parser& parent, Arguments& to, Command command, const std::string& name,
                          const std::string& help, const std::string& examples);
-// With --if-revision too.
+// As `add_scene_command`, plus --if-revision.
 Parser add_edit_command(Parser& parent, Arguments& to, Command command, const std::string& name,
                         const std::string& help, const std::string& examples);
 

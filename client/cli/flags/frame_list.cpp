@@ -94,14 +94,14 @@ std::string format_frames(std::span<const int> frames) {
   return joined(parts, ",");
 }
 
-Turn Turn::over(const FrameList& frames) {
+Turntable Turntable::over(const FrameList& frames) {
   FrameList sorted = frames;
   std::ranges::sort(sorted);
   const int step = sorted.size() > 1 ? sorted.back() - sorted[sorted.size() - 2] : 1;
   return {sorted.front(), sorted.back() + step - 1};
 }
 
-double Turn::degrees_at(int frame) const {
+double Turntable::degrees_at(int frame) const {
   const int count = last - first + 1;
   return 360.0 * (((frame - first) % count + count) % count) / count;
 }
@@ -128,7 +128,7 @@ std::filesystem::path with_frame_number(const std::filesystem::path& pattern, in
   if (!has_frame_number(pattern)) return pattern;
   std::string text = pattern;
   const size_t end = text.rfind('#') + 1;
-  // One past "not found" is 0.
+  // npos + 1 is 0, which covers a pattern that starts with #.
   const size_t start = text.find_last_not_of('#', end - 1) + 1;
   return text.replace(start, end - start, fmt::format("{:0{}}", frame, end - start));
 }

@@ -15,16 +15,16 @@ inline constexpr int max_frames = 1'000'000;
 
 // "1-48", "1,5,10-20", "1-99x2", "-10--1" or "48-1x-1". Throws `UsageError`, naming the flag.
 FrameList parse_frames(const std::string& flag, const std::string& text);
-// What `parse_frames` reads back.
+// The inverse of `parse_frames`.
 std::string format_frames(std::span<const int> frames);
 
 // The frames in which a turntable goes round once.
-struct Turn {
+struct Turntable {
   int first = 0;
   int last = 0;
 
-  // Such that the frames play as a loop.
-  static Turn over(const FrameList& frames);
+  // The range over which `frames` play as a seamless loop.
+  static Turntable over(const FrameList& frames);
   double degrees_at(int frame) const;
 };
 

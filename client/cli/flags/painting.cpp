@@ -1,10 +1,16 @@
 #include <sstream>
 
+#include "chiaro/v1/edit.pb.h"
 #include "client/cli/flags/common.h"
 #include "proto/base/text.h"
+#include "proto/schema/fields.h"
 
 namespace chiaro::cli {
 namespace {
+
+std::vector<std::string> stroke_choices(std::string_view field) {
+  return choice_names(field_named(pb::Edit::Stroke::descriptor(), field));
+}
 
 void add_points(Parser& parser, const std::string& name, Arguments& to, const std::string& help) {
   const auto store = [&to, name](const std::string& text) {
@@ -32,9 +38,9 @@ void add_painting_commands(Parser& program, Arguments& to) {
       --points "0.48,0.55 0.5,0.56 0.52,0.55")");
   paint.text("--layer", to.path, "PATH", "The layer to paint, such as styles.toon.layers.cel")
       .required();
-  paint.choice("--brush", to.brush, {"boundary", "intensity", "smooth", "erase"},
+  paint.choice("--brush", to.brush, stroke_choices("brush"),
                "What the stroke does (default: boundary)");
-  paint.choice("--mode", to.mode, {"light", "dark"}, "Add light or shade (default: light)");
+  paint.choice("--mode", to.mode, stroke_choices("mode"), "Add light or shade (default: light)");
   paint.number("--radius", to.radius, "PX", "The brush's radius, in 1/1080 of the picture's height")
       .required();
   add_points(paint, "--points", to,

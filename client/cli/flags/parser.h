@@ -55,7 +55,7 @@ class Parser {
   Flag flag(const std::string& name, bool& target, const std::string& help);
   Flag text(const std::string& name, std::string& target, const std::string& type,
             const std::string& help);
-  // Whole if `type` is "N".
+  // Accepts only integers if `type` is "N".
   Flag number(const std::string& name, std::optional<double>& target, const std::string& type,
               const std::string& help);
   Flag choice(const std::string& name, std::string& target, const std::vector<std::string>& choices,

@@ -40,7 +40,7 @@ Parser add_sequence_flags(const Parser& command, Arguments& to) {
   parser.flag("--turntable", to.turntable,
               "Circle the camera once in the course of the frames (default: in 4 seconds)");
   const auto store_turn = [&to](const std::string& text) {
-    to.turn = Turn::over(parse_frames("--turntable-range", text));
+    to.turn = Turntable::over(parse_frames("--turntable-range", text));
     to.turntable = true;
   };
   parser.value("--turntable-range", store_turn, "FRAMES",

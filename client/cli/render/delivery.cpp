@@ -6,8 +6,9 @@ namespace chiaro::cli {
 namespace fs = std::filesystem;
 namespace {
 
-// A video takes its place by a rename, which would replace a link and cannot cross file systems.
-fs::path past_links(const fs::path& file) {
+// A finished video is renamed into place, which would replace a symlink and cannot cross file
+// systems.
+fs::path resolve_symlink(const fs::path& file) {
   std::error_code error;
   const fs::path target = fs::is_symlink(file, error) ? fs::canonical(file, error) : file;
   return target.empty() ? file : target;
@@ -17,7 +18,7 @@ fs::path past_links(const fs::path& file) {
 
 fs::path frame_pattern_for(const fs::path& output) {
   if (!is_video(output)) return output;
-  const fs::path file = past_links(output);
+  const fs::path file = resolve_symlink(output);
   return work_folder_for(file) / (file.filename().string() + ".frames") / "########.png";
 }
 
@@ -27,7 +28,7 @@ Delivery::Delivery(const Arguments& arguments, const Sequence& sequence, Session
     const FrameFile first = sequence.file(sequence.frames.front(), output);
     first.prepare();
     if (!is_video(output_)) continue;
-    const fs::path file = past_links(output.named_like(output_));
+    const fs::path file = resolve_symlink(output.named_like(output_));
     check_writable(file);
     const VideoSize size{output.settings.width(), output.settings.height()};
     videos_.emplace_back(
@@ -42,7 +43,7 @@ Delivery::Delivery(const Arguments& arguments, const Sequence& sequence, Session
   }
 }
 
-Delivery::Leftovers::~Leftovers() {
+Delivery::FolderCleanup::~FolderCleanup() {
   if (!is_video(output)) return;
   const fs::path pattern = frame_pattern_for(output);
   const fs::path frames = pattern.parent_path();

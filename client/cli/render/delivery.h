@@ -10,30 +10,31 @@
 
 namespace chiaro::cli {
 
-// Where the frames for OUT go. A video's wait in a hidden folder, so that it too can be resumed.
+// The file pattern for OUT's frames. A video's frames go to a hidden folder, so that it too can be
+// resumed.
 std::filesystem::path frame_pattern_for(const std::filesystem::path& output);
 
-// Turns a shot's frames into what the user asked for: themselves, or a video of each output.
+// Turns a sequence's finished frames into one video for each output, if OUT is a video.
 class Delivery {
  public:
-  // Makes the folders, and fails now for whatever reason writing would later.
+  // Makes the folders, and fails early if the files could not be written.
   Delivery(const Arguments& arguments, const Sequence& sequence, Session& session);
 
-  // The shot's first `count` frames are finished.
+  // Call when the first `count` frames are finished.
   void advance_to(size_t count);
-  // Gives the videos' names.
+  // Finishes the videos, and returns their file names.
   std::vector<std::string> finish();
 
  private:
   // Removes a video's hidden folders if nothing is in them.
-  struct Leftovers {
-    ~Leftovers();
+  struct FolderCleanup {
+    ~FolderCleanup();
     const std::filesystem::path& output;
   };
 
   const Sequence& sequence_;
   std::filesystem::path output_;
-  Leftovers leftovers_{output_};
+  FolderCleanup cleanup_{output_};
   std::list<Video> videos_;
 };
 

@@ -59,7 +59,7 @@ pb::RenderSettings settings_for(const Arguments& arguments) {
   return settings;
 }
 
-// Adds a pass that only an EXR file has, or returns the signal that the item is.
+// Reads one item of --aov: either adds an EXR pass to `settings`, or returns the signal.
 std::optional<pb::Signal> read_aov(const Datum& item, pb::RenderSettings& settings) {
   const std::string word = lower_case(item.text);
   const bool is_pass = word == "all" || std::ranges::count(exr_passes, word) != 0;

@@ -13,17 +13,18 @@ namespace chiaro::cli {
 // One of the pictures that a command line asks for at each moment.
 struct Output {
   pb::RenderSettings settings;
-  // Sets it apart where there are several.
+  // The signal's name, which goes into the file name if there are several outputs.
   std::string signal;
 
   // "a.facing.png" for "a.png".
   std::filesystem::path named_like(const std::filesystem::path& file) const;
 };
 
-// A pipe or a device.
+// Whether the file is a pipe or a device.
 bool is_stream(const std::filesystem::path& file);
 
-// Images that signals name join `assets`.
+// One output for each picture that the flags ask for. Images that --aov signals name are added to
+// `assets`.
 std::vector<Output> plan_outputs(const Arguments& arguments, Assets& assets);
 
 }  // namespace chiaro::cli

@@ -52,7 +52,7 @@ std::optional<double> Progress::seconds_left() const {
          (sequence_.frames.size() - kept_ - rendered_);
 }
 
-std::string Progress::tally() const {
+std::string Progress::summary() const {
   const auto left = seconds_left();
   return fmt::format("{} of {}{}", kept_ + rendered_, sequence_.frames.size(),
                      left > 0 ? fmt::format(", {} left", clock_time(*left)) : "");
@@ -63,7 +63,7 @@ void Progress::draw_bar() const {
   const size_t columns = terminal_width() - 1;
   const size_t width = std::min<size_t>(40, columns / 3);
   const size_t full = width * (kept_ + rendered_) / sequence_.frames.size();
-  const std::string line = fmt::format("[{:{}}] {}{}{}", std::string(full, '='), width, tally(),
+  const std::string line = fmt::format("[{:{}}] {}{}{}", std::string(full, '='), width, summary(),
                                        status_.empty() ? "" : "; ", status_);
   std::fputs((erase_line + line.substr(0, columns)).c_str(), stderr);
 }
@@ -75,7 +75,7 @@ void Progress::clear_bar() const {
 void Progress::frame_done(int frame) {
   if (++rendered_ == 1) first_done_ = Clock::now();
   if (has_bar_) return draw_bar();
-  if (!arguments_.json) return report(fmt::format("frame {} ({})", frame, tally()));
+  if (!arguments_.json) return report(fmt::format("frame {} ({})", frame, summary()));
   JsonEvent event("frame");
   event.number("frame", frame)
       .number("done", kept_ + rendered_)

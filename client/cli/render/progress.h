@@ -10,11 +10,11 @@
 
 namespace chiaro::cli {
 
-// Tells how far a shot is: by a bar on a terminal, by lines in a log, or as JSON. For one thread
-// at a time.
+// Reports a sequence's progress: by a bar on a terminal, by lines in a log, or as JSON. Not
+// thread-safe.
 class Progress {
  public:
-  // `to_render` of the shot's frames are not finished yet.
+  // `to_render` is the number of frames that are not finished yet.
   Progress(const Arguments& arguments, const Sequence& sequence, size_t to_render,
            Session& session);
   Progress(const Progress&) = delete;
@@ -22,11 +22,11 @@ class Progress {
   ~Progress() { clear_bar(); }
 
   void frame_done(int frame);
-  // A frame that was done is so no longer.
+  // A frame that was counted as done has since gone or been damaged.
   void frame_lost() { --(rendered_ > 0 ? rendered_ : kept_); }
-  // Something that the user should know, and the same for a script.
+  // Prints `text`, or `event` under --json.
   void note(const std::string& text, const JsonEvent& event);
-  // What is going on, beside the bar. A log gets a line when it changes.
+  // Sets the text beside the bar. Without a bar, each change is printed as a line.
   void set_status(const std::string& status);
   void finish(const std::vector<std::string>& videos);
 
@@ -34,7 +34,7 @@ class Progress {
   using Clock = std::chrono::steady_clock;
 
   std::optional<double> seconds_left() const;
-  std::string tally() const;
+  std::string summary() const;
   void draw_bar() const;
   void clear_bar() const;
 

@@ -15,10 +15,12 @@ fs::path receipt_path(const fs::path& file) {
   return work_folder_for(file) / (file.filename().string() + ".done");
 }
 
-std::string first_line(const std::string& recipe) { return "recipe " + recipe + "\n"; }
+std::string first_line(const std::string& inputs_digest) {
+  return "recipe " + inputs_digest + "\n";
+}
 
-std::string receipt_text(const std::string& recipe, std::string_view bytes) {
-  return first_line(recipe) + "content " + digest_of(bytes) + "\n";
+std::string receipt_text(const std::string& inputs_digest, std::string_view bytes) {
+  return first_line(inputs_digest) + "content " + digest_of(bytes) + "\n";
 }
 
 void make_folder(const fs::path& folder) {
@@ -39,18 +41,18 @@ void FrameFile::prepare() const {
 }
 
 void FrameFile::write(std::string_view bytes) const {
-  write_file(receipt_path(path), receipt_text(recipe, bytes));
+  write_file(receipt_path(path), receipt_text(inputs_digest, bytes));
   write_file(path, bytes);
 }
 
 std::optional<std::string> FrameFile::read() const {
   try {
     const std::string receipt = read_file(receipt_path(path), max_receipt_bytes);
-    if (!receipt.starts_with(first_line(recipe))) return {};
+    if (!receipt.starts_with(first_line(inputs_digest))) return {};
     std::string bytes = read_file(path, max_frame_bytes);
-    if (receipt == receipt_text(recipe, bytes)) return bytes;
+    if (receipt == receipt_text(inputs_digest, bytes)) return bytes;
   } catch (const Error&) {
-    // What cannot be read is not finished.
+    // An unreadable frame counts as unfinished.
   }
   return {};
 }

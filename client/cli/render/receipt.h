@@ -14,16 +14,16 @@ std::filesystem::path work_folder_for(const std::filesystem::path& file);
 
 struct FrameFile {
   std::filesystem::path path;
-  // A digest of all that decides the picture.
-  std::string recipe;
+  // A digest of everything that decides the picture.
+  std::string inputs_digest;
 
   // Makes its folders, and fails now if it could not be written.
   void prepare() const;
-  // Whole or not at all, and never without its receipt.
+  // Writes the receipt, and then the file atomically.
   void write(std::string_view bytes) const;
-  // Empty unless the file holds just what `write` put there for this recipe.
+  // Empty unless the file holds exactly what `write` stored for the same `inputs_digest`.
   std::optional<std::string> read() const;
-  // Leaves the file, but no longer as finished.
+  // Keeps the file, but it no longer counts as finished.
   void drop_receipt() const;
 };
 

@@ -16,18 +16,17 @@ using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 using Seconds = std::chrono::duration<double>;
 
-// A frame that brings down one daemon after another is not worth a further one.
-constexpr int max_losses_in_a_row = 3;
-// A daemon removes blobs that no stored scene uses unless it is asked about them now and then.
-constexpr auto blob_reminder = 10s;
+// A frame that crashes the daemon every time is not retried for ever.
+constexpr int max_disconnects_in_a_row = 3;
+// The daemon deletes blobs that no stored scene uses, unless a client asks about them now and then.
+constexpr auto blob_keepalive = 10s;
 
-// Keeps several frames under way, so that the daemon draws one while it encodes others, and we
-// write and ffmpeg compresses yet others.
-class Pipeline {
+// Keeps several frames in flight, so that drawing, encoding, writing and ffmpeg all overlap.
+class FramePipeline {
  public:
-  // `waiting` holds places in the shot's frames.
-  Pipeline(Sequence& sequence, std::set<size_t> waiting, Delivery& delivery, Progress& progress,
-           Session& session)
+  // `waiting` holds indices into `Sequence::frames`.
+  FramePipeline(Sequence& sequence, std::set<size_t> waiting, Delivery& delivery,
+                Progress& progress, Session& session)
       : sequence_(sequence),
         delivery_(delivery),
         progress_(progress),
@@ -36,7 +35,7 @@ class Pipeline {
 
   size_t frames_left() const { return unfinished_.size(); }
 
-  // To the end or to the first error, after which it may be run again.
+  // Runs until all frames are done or one fails. After a failure it may be called again.
   void run() {
     waiting_ = unfinished_;
     error_ = nullptr;
@@ -62,8 +61,8 @@ class Pipeline {
     }
   }
 
-  // The daemon takes turns between frames that it has at once, so they would end together and
-  // leave it idle. Each is therefore sent about when the one before is drawn.
+  // The daemon interleaves concurrent frames, so frames sent together would end together and leave
+  // it idle. Each is therefore sent at about the time when the one before has been drawn.
   std::optional<size_t> take_frame() {
     std::unique_lock lock(mutex_);
     while (!error_ && !waiting_.empty()) {
@@ -106,12 +105,12 @@ class Pipeline {
       const auto in_a_row = [&] {
         return unfinished_.empty() ? sequence_.frames.size() : *unfinished_.begin();
       };
-      changed_.wait_for(lock, blob_reminder, [&] { return error_ || in_a_row() > ready; });
+      changed_.wait_for(lock, blob_keepalive, [&] { return error_ || in_a_row() > ready; });
       if (error_ || unfinished_.empty()) return;
       ready = std::min(ready + 1, in_a_row());
       lock.unlock();
       delivery_.advance_to(ready);
-      if (Clock::now() < reminded + blob_reminder) continue;
+      if (Clock::now() < reminded + blob_keepalive) continue;
       sequence_.upload();
       reminded = Clock::now();
     }
@@ -125,49 +124,50 @@ class Pipeline {
   std::mutex mutex_;
   std::condition_variable changed_;
   std::set<size_t> unfinished_;
-  // Those of them that no worker has.
+  // The unfinished frames that no worker has taken.
   std::set<size_t> waiting_;
   std::optional<Clock::duration> drawing_time_;
   Clock::time_point next_start_;
   std::exception_ptr error_;
 };
 
-void wait_for_server(Seconds patience, Session& session) {
+void wait_for_server(Seconds timeout, Session& session) {
   for (const auto start = Clock::now();; std::this_thread::sleep_for(500ms)) {
     try {
       session.server().status();
       return;
     } catch (const Error& error) {
-      if (error.code() != Code::unavailable || Clock::now() - start >= patience) throw;
+      if (error.code() != Code::unavailable || Clock::now() - start >= timeout) throw;
     }
   }
 }
 
-void render_through_losses(Pipeline& pipeline, Sequence& sequence, Seconds patience,
-                           Progress& progress, Session& session) {
-  // Not within the loop: a daemon that was never there is not waited for.
+void render_with_reconnects(FramePipeline& pipeline, Sequence& sequence, Seconds timeout,
+                            Progress& progress, Session& session) {
+  // Outside the loop, so that a daemon that was never reachable is an error at once.
   sequence.upload();
-  for (int losses = 0; pipeline.frames_left() > 0;) {
+  for (int disconnects = 0; pipeline.frames_left() > 0;) {
     const size_t left = pipeline.frames_left();
     try {
-      if (losses > 0) sequence.upload();
+      if (disconnects > 0) sequence.upload();
       pipeline.run();
     } catch (const Error& error) {
-      losses = pipeline.frames_left() < left ? 1 : losses + 1;
-      if (losses >= max_losses_in_a_row) throw;
-      // A daemon that came back unnoticed, with another data folder, lacks our blobs.
+      disconnects = pipeline.frames_left() < left ? 1 : disconnects + 1;
+      if (disconnects >= max_disconnects_in_a_row) throw;
+      // A daemon that restarted unnoticed, with another data folder, lacks our blobs.
       if (error.code() == Code::precondition && sequence.upload()) continue;
-      if (error.code() != Code::unavailable || patience <= 0s) throw;
+      if (error.code() != Code::unavailable || timeout <= 0s) throw;
       const bool is_private = session.has_private_daemon();
       if (is_private) {
-        // This never returns if it was a signal to us that ended the daemon.
+        // If the daemon ended because we got a signal, this blocks until the signal thread ends the
+        // process.
         session.disconnect();
         session.allow_private_daemon();
       }
       const std::string message = is_private ? "lost the private daemon; starting another"
                                              : error.what() + std::string("; waiting for it");
       progress.note(message, JsonEvent("reconnect").text("message", message));
-      wait_for_server(is_private ? 0s : patience, session);
+      wait_for_server(is_private ? 0s : timeout, session);
     }
   }
 }
@@ -175,8 +175,8 @@ void render_through_losses(Pipeline& pipeline, Sequence& sequence, Seconds patie
 }  // namespace
 
 void run_sequence(const Arguments& arguments, Session& session) {
-  const Seconds patience(arguments.reconnect.value_or(120));
-  if (patience < 0s) reject("--reconnect-timeout: {} is less than 0", patience.count());
+  const Seconds timeout(arguments.reconnect.value_or(120));
+  if (timeout < 0s) reject("--reconnect-timeout: {} is less than 0", timeout.count());
   if (!arguments.input.empty()) session.allow_private_daemon();
   Sequence sequence(arguments, frame_pattern_for(arguments.output), session);
   sequence.choose_frames(session.has_private_daemon() ? version()
@@ -189,10 +189,10 @@ void run_sequence(const Arguments& arguments, Session& session) {
       waiting.insert(waiting.end(), i);
   }
   Progress progress(arguments, sequence, waiting.size(), session);
-  Pipeline pipeline(sequence, std::move(waiting), delivery, progress, session);
+  FramePipeline pipeline(sequence, std::move(waiting), delivery, progress, session);
   if (pipeline.frames_left() > 0) {
-    sequence.explaining(
-        [&] { render_through_losses(pipeline, sequence, patience, progress, session); });
+    sequence.with_source_locations(
+        [&] { render_with_reconnects(pipeline, sequence, timeout, progress, session); });
   }
   if (is_video(arguments.output)) progress.set_status("finishing the video");
   progress.finish(delivery.finish());

@@ -18,7 +18,7 @@ namespace {
 
 constexpr double seconds_for_a_turn = 4;
 
-// Maps are otherwise written in a different order each time.
+// Deterministic serialisation; maps are otherwise written in a different order each time.
 std::string stable_bytes(const Message& message) {
   std::string bytes;
   {
@@ -43,7 +43,7 @@ std::array<double, 2> orbit_in(const pb::RenderRequest& request) {
   return orbit.size() == 2 ? std::array{orbit[0], orbit[1]} : std::array{0.0, 0.0};
 }
 
-FrameList counting(int first, double count) {
+FrameList consecutive_frames(int first, double count) {
   if (count > max_frames) reject("this is more than the limit of {} frames", max_frames);
   FrameList frames(static_cast<size_t>(std::max(count, 1.0)));
   std::iota(frames.begin(), frames.end(), first);
@@ -99,7 +99,7 @@ bool Sequence::upload() {
   return true;
 }
 
-void Sequence::explaining(const std::function<void()>& work) const {
+void Sequence::with_source_locations(const std::function<void()>& work) const {
   try {
     work();
   } catch (const Error& error) {
@@ -107,14 +107,14 @@ void Sequence::explaining(const std::function<void()>& work) const {
   }
 }
 
-double Sequence::try_out() {
+double Sequence::probe() {
   if (end_time_) return *end_time_;
   pb::RenderRequest trial = scene_;
   pb::RenderSettings& settings = *trial.mutable_settings() = outputs.front().settings;
   settings.set_width(16);
   settings.set_height(16);
   settings.set_samples(1);
-  explaining([&] {
+  with_source_locations([&] {
     upload();
     const Frame frame = session_.server().render(trial);
     session_.warn_all(frame.info.warnings());
@@ -127,25 +127,25 @@ void Sequence::choose_frames(const std::string& renderer_version) {
   frames = arguments_.frames;
   turn = arguments_.turn;
   if (arguments_.all_frames || (frames.empty() && !arguments_.turntable)) {
-    const double end = try_out();
+    const double end = probe();
     if (end <= 0) reject("the scene has no animation; name the --frames, or ask for a --turntable");
-    // Key times are often floats, a hair past their frame.
-    frames = counting(0, std::ceil(end / rate.time_of(1) - 0.01) + 1);
+    // Key times are often floats, rounded to just past their frame.
+    frames = consecutive_frames(0, std::ceil(end / rate.time_of(1) - 0.01) + 1);
   } else if (frames.empty()) {
-    frames = turn ? counting(turn->first, turn->last - turn->first + 1)
-                  : counting(0, std::round(seconds_for_a_turn / rate.time_of(1)));
+    frames = turn ? consecutive_frames(turn->first, turn->last - turn->first + 1)
+                  : consecutive_frames(0, std::round(seconds_for_a_turn / rate.time_of(1)));
   }
   if (frames.size() > 1 && !has_frame_number(frame_pattern_)) {
     reject("{}: put #### in the file's name to stand for the frame's number", arguments_.output);
   }
   if (arguments_.turntable) {
-    if (!turn) turn = Turn::over(frames);
+    if (!turn) turn = Turntable::over(frames);
     orbit_ = orbit_in(scene_);
   }
-  recipe_ = renderer_version + digest_of(stable_bytes(scene_));
+  scene_digest_ = renderer_version + digest_of(stable_bytes(scene_));
 }
 
-pb::RenderRequest Sequence::particulars(int frame, const Output& output) const {
+pb::RenderRequest Sequence::frame_overrides(int frame, const Output& output) const {
   pb::RenderRequest request;
   *request.mutable_settings() = output.settings;
   request.mutable_settings()->set_time(rate.time_of(frame));
@@ -161,13 +161,13 @@ pb::RenderRequest Sequence::particulars(int frame, const Output& output) const {
 
 pb::RenderRequest Sequence::request(int frame, const Output& output) const {
   pb::RenderRequest request = scene_;
-  request.MergeFrom(particulars(frame, output));
+  request.MergeFrom(frame_overrides(frame, output));
   return request;
 }
 
 FrameFile Sequence::file(int frame, const Output& output) const {
   return {with_frame_number(output.named_like(frame_pattern_), frame),
-          digest_of(recipe_ + stable_bytes(particulars(frame, output)))};
+          digest_of(scene_digest_ + stable_bytes(frame_overrides(frame, output)))};
 }
 
 std::vector<std::string> Sequence::file_names(int frame) const {

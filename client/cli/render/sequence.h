@@ -12,22 +12,24 @@
 
 namespace chiaro::cli {
 
-// A scene as it stood at one moment, and the frames that a command line asks of it. Later edits to
-// its files or on the server do not reach it.
+// A snapshot of a scene, and the frames that a command line asks of it. Later edits to its files or
+// on the server do not affect it.
 class Sequence {
  public:
   // Reads the files, or fetches the stored scene. `frame_pattern` is the name of its frames' files.
   Sequence(const Arguments& arguments, std::filesystem::path frame_pattern, Session& session);
 
-  // Makes sure that the daemon has all blobs, and keeps them for a while. False if it had them.
+  // Uploads the blobs that the daemon lacks, and keeps the others from expiring. False if it lacked
+  // none.
   bool upload();
-  // Runs `work`, and traces an error to where its cause was written.
-  void explaining(const std::function<void()>& work) const;
-  // Has the daemon check the scene by a tiny picture. Gives the time of the last key.
-  double try_out();
+  // Runs `work`, and adds to any error the file and line of its cause.
+  void with_source_locations(const std::function<void()>& work) const;
+  // Has the daemon validate the scene by rendering a tiny picture. Returns the time of the last
+  // key.
+  double probe();
 
-  // Settles which frames there are, and the version of the daemon that draws them. Call it before
-  // what follows.
+  // Fills in `frames` and `turn`. The daemon's version goes into the receipts. Call it before the
+  // functions below.
   void choose_frames(const std::string& renderer_version);
 
   pb::RenderRequest request(int frame, const Output& output) const;
@@ -42,13 +44,13 @@ class Sequence {
   std::vector<Output> outputs;
   FrameList frames;
   FrameRate rate;
-  std::optional<Turn> turn;
-  // Of a stored scene; otherwise 0.
+  std::optional<Turntable> turn;
+  // The stored scene's revision; 0 for a file.
   uint64_t revision = 0;
 
  private:
-  // What sets a picture's request apart from `scene_`.
-  pb::RenderRequest particulars(int frame, const Output& output) const;
+  // The parts of one picture's request that `scene_` lacks: its settings and the turntable's angle.
+  pb::RenderRequest frame_overrides(int frame, const Output& output) const;
 
   const Arguments& arguments_;
   std::filesystem::path frame_pattern_;
@@ -56,7 +58,8 @@ class Sequence {
   std::optional<Sources> sources_;
   pb::RenderRequest scene_;
   std::vector<std::string> digests_;
-  std::string recipe_;
+  // The daemon's version and a digest of `scene_`: what all frames' receipts depend on.
+  std::string scene_digest_;
   std::array<double, 2> orbit_{};
   std::optional<double> end_time_;
 };

@@ -19,12 +19,12 @@ Words operator+(Words words, const Words& more) {
   return words;
 }
 
-// Left alone, ffmpeg converts with the matrix of standard definition, and says nothing of it.
+// By default ffmpeg converts with the BT.601 matrix, and leaves the video untagged.
 Words as_yuv(const std::string& filters, const std::string& format) {
   const std::string convert =
       ",scale=out_color_matrix=bt709:out_range=tv"
       ":flags=bicubic+accurate_rnd+full_chroma_int+full_chroma_inp";
-  // Some codecs take the label from the frames, and others from the stream.
+  // Some codecs take the colour tags from the frames, and others from the stream.
   const std::string label =
       ",setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1";
   return Words{"-filter_complex", as_rgba + filters + convert + ",format=" + format + label} +
@@ -35,7 +35,7 @@ Words as_yuv(const std::string& filters, const std::string& format) {
 Words as_mp4(VideoSize size) {
   const std::string over_white =
       ",split[a][b];[a]lutrgb=r=255:g=255:b=255:a=255[white];[white][b]overlay=format=rgb";
-  // H.264 as players know it has even sides, so an odd one gets its last pixels twice.
+  // 4:2:0 H.264 needs even sides, so an odd side repeats its last row or column.
   const std::string to_even =
       fmt::format(",pad=iw+{0}:ih+{1},fillborders=right={0}:bottom={1}:mode=smear", size.width % 2,
                   size.height % 2);
@@ -117,7 +117,7 @@ void Video::advance_to(size_t count) {
 void Video::end_pass() {
   ffmpeg_->close_input();
   const auto status = ffmpeg_->wait(ChildProcess::Clock::time_point::max());
-  // It can end with status 0 after a write has failed.
+  // ffmpeg can exit with status 0 after a write has failed.
   if (status != 0 || ffmpeg_->errors().find("Error ") != std::string::npos)
     fail_with_ffmpeg(status);
 }

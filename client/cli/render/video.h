@@ -22,7 +22,7 @@ struct VideoSize {
 // Has ffmpeg make a video of PNG files while they are rendered.
 class Video {
  public:
-  // Gives a frame's PNG file by its place in the video.
+  // Returns the bytes of a frame's PNG file, by its index in the video.
   using Source = std::function<std::string(size_t index)>;
 
   // Work in progress goes to `scratch`, a folder on the file's own file system.
@@ -34,7 +34,7 @@ class Video {
 
   // Encodes those of the first `count` frames that it has not had yet.
   void advance_to(size_t count);
-  // Only now does the file appear.
+  // Waits for ffmpeg, and renames the video into place.
   void finish();
 
  private:
@@ -51,7 +51,7 @@ class Video {
   std::optional<ChildProcess> ffmpeg_;
 };
 
-// What the user may not expect of such a video; empty if nothing.
+// A warning if the format cannot keep this size; otherwise empty.
 std::string video_warning(const std::filesystem::path& file, VideoSize size);
 
 }  // namespace chiaro::cli

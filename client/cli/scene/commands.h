@@ -14,7 +14,7 @@ void run_get(const Arguments& arguments, Session& session);
 void run_edit(const Arguments& arguments, Session& session);
 // undo and redo.
 void run_history(const Arguments& arguments, Session& session);
-// Sends the request to the scene, with what it needs, and reports the result.
+// Uploads the blobs that the request needs, edits the scene, and prints the new revision.
 void store_edits(const Arguments& arguments, pb::EditSceneRequest& request, Sources& sources,
                  Session& session);
 

@@ -21,7 +21,7 @@ void place(const Arguments& arguments, Placement& edit) {
   if (arguments.index) edit.set_index(in_range(*arguments.index, 0, INT32_MAX, "--index"));
 }
 
-// In this order, no removal changes what a later path means.
+// Orders paths so that removing one does not shift the index in a later one.
 std::vector<std::string> last_entries_first(const std::vector<std::string>& paths) {
   using Segment = std::tuple<int, std::string, std::string>;
   std::map<std::vector<Segment>, std::string, std::greater<>> ordered;

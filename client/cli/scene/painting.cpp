@@ -27,10 +27,10 @@ Stroke stroke_of(const Arguments& arguments) {
   stroke.set_layer(arguments.path);
   stroke.set_object(arguments.name);
   stroke.set_node(arguments.node);
-  if (arguments.brush == "intensity") stroke.set_brush(Stroke::BRUSH_INTENSITY);
-  if (arguments.brush == "smooth") stroke.set_brush(Stroke::BRUSH_SMOOTH);
-  if (arguments.brush == "erase") stroke.set_brush(Stroke::BRUSH_ERASE);
-  if (arguments.mode == "dark") stroke.set_mode(Stroke::MODE_DARK);
+  stroke.set_brush(static_cast<Stroke::Brush>(
+      choice_named(field_of(stroke, Stroke::kBrushFieldNumber), arguments.brush)));
+  stroke.set_mode(static_cast<Stroke::Mode>(
+      choice_named(field_of(stroke, Stroke::kModeFieldNumber), arguments.mode)));
   stroke.set_follow_light(arguments.follows == "light");
   stroke.set_radius(arguments.radius.value_or(0));
   if (arguments.margin) stroke.set_margin(*arguments.margin);

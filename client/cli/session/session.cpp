@@ -34,7 +34,7 @@ void Session::end_on_signal() {
     // A second signal ends the process at once.
     pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);
     const std::scoped_lock lock(mutex_);
-    if (last_step_) last_step_(number);
+    if (signal_hook_) signal_hook_(number);
     if (daemon_) daemon_->stop();
     // Dying of the signal, unlike any exit status, also stops a shell's loop.
     std::raise(number);
@@ -46,7 +46,7 @@ std::string Session::address() const { return server_choice(arguments_).address(
 Endpoint Session::endpoint() const { return server_choice(arguments_).endpoint(); }
 
 void Session::allow_private_daemon() {
-  // A farm's device is its tasks'.
+  // A farm's --device is meant for its tasks, not for this process.
   const std::string device = arguments_.command == Command::farm ? "" : arguments_.device;
   if (address().empty() || !device.empty()) uninterrupted([&] { daemon_.emplace(device); });
 }

@@ -14,8 +14,8 @@
 
 namespace chiaro::cli {
 
-// What one run of the program holds: its server, and the right to write its results. On Ctrl-C it
-// stops the private daemon and ends the process, though never in the middle of writing.
+// One run of the program: its connection, private daemon, warnings and output. On Ctrl-C it stops
+// the private daemon and ends the process, though never in the middle of writing a file.
 class Session {
  public:
   // Call before any other thread starts. There is one, and it is never destroyed.
@@ -35,12 +35,12 @@ class Session {
     for (const std::string& message : messages) warn(message);
   }
   void print(std::string_view text);
-  // Runs `write` to its end, whatever signal comes.
+  // Runs `write` to its end; a signal waits until then.
   void uninterrupted(const std::function<void()>& write);
-  using LastStep = std::function<void(int number)>;
-  // Runs before a signal ends the process, in place of the step that is returned. Call it within
+  using SignalHook = std::function<void(int number)>;
+  // Sets what runs before a signal ends the process, and returns the previous hook. Call it within
   // `uninterrupted`.
-  LastStep on_signal(LastStep step) { return std::exchange(last_step_, std::move(step)); }
+  SignalHook on_signal(SignalHook step) { return std::exchange(signal_hook_, std::move(step)); }
 
   // Runs a command, reports its failure, and ends the process with the right status.
   [[noreturn]] void run(const std::function<void()>& command);
@@ -55,10 +55,10 @@ class Session {
   std::optional<PrivateDaemon> daemon_;
   std::optional<Connection> connection_;
   std::vector<std::string> warnings_;
-  LastStep last_step_;
+  SignalHook signal_hook_;
 };
 
-// One line on standard error.
+// Prints "chiaro: MESSAGE" as one line on standard error.
 void report(std::string_view message);
 
 }  // namespace chiaro::cli

@@ -12,7 +12,7 @@ Sources::Sources(const Arguments& arguments, Session& session) : session_(sessio
   if (!arguments.background.empty()) {
     assignments.insert(assignments.begin(), {"background", arguments.background});
   }
-  // A slip in a path or in the style shows before a long import.
+  // Paths and the style are checked first, so that a mistake there shows before a long import.
   for (const Assignment& assignment : assignments) {
     paths_.push_back(
         schema_route(pb::Scene::default_instance(), parse_path(assignment.path)).text());

@@ -19,8 +19,8 @@ class Sources {
   Sources(const Sources&) = delete;
   Sources& operator=(const Sources&) = delete;
 
-  // Uploads what the daemon lacks and runs `request`. An error is traced to where its cause was
-  // written.
+  // Uploads the blobs that the daemon lacks and runs `request`. An error gains the file and line of
+  // its cause.
   void send(const std::function<void()>& request);
   Error explain(const Error& error) const;
 
@@ -31,11 +31,11 @@ class Sources {
 
  private:
   Session& session_;
-  // Of `values`, as the daemon spells them.
+  // The paths of `values`, in the daemon's canonical spelling.
   std::vector<std::string> paths_;
 };
 
-// The number as an integer. An error names the option.
+// Converts the number to an integer, or throws an error that names the option.
 uint64_t in_range(double number, uint64_t min, uint64_t max, const std::string& option);
 
 }  // namespace chiaro::cli

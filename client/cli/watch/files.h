@@ -1,4 +1,4 @@
-// Notices saves by asking each file, which unlike inotify also works in network folders.
+// Detects saves by polling each file, which unlike inotify also works in network folders.
 #pragma once
 
 #include <chrono>
@@ -10,8 +10,8 @@
 
 namespace chiaro::cli {
 
-// Differs after any write, and after another file has taken the name.
-struct Stamp {
+// A file's identity and times. It changes after any write, and when another file takes the name.
+struct FileStamp {
   // `unknown` equals no file's stamp.
   enum class State { unknown, missing, present };
 
@@ -21,25 +21,25 @@ struct Stamp {
   std::chrono::nanoseconds modified{};
   std::chrono::nanoseconds changed{};
 
-  bool operator==(const Stamp&) const = default;
+  bool operator==(const FileStamp&) const = default;
 };
 
-using Stamps = std::map<std::filesystem::path, Stamp>;
+using FileStamps = std::map<std::filesystem::path, FileStamp>;
 
-// The same files as they are now.
-Stamps restamped(const Stamps& stamps);
+// Fresh stamps of the same files.
+FileStamps restamped(const FileStamps& stamps);
 
-// The files as they were when reading began at `start`, with `before` taken just ahead of that. A
-// file that was not expected, and may have changed since, is `unknown`.
-Stamps stamps_when_read(const std::vector<std::filesystem::path>& files, const Stamps& before,
-                        std::chrono::system_clock::time_point start);
+// The files' stamps at `start`, when reading began; `before` was taken just ahead of that. A file
+// that is not in `before`, and may have changed since, is `unknown`.
+FileStamps stamps_when_read(const std::vector<std::filesystem::path>& files,
+                            const FileStamps& before, std::chrono::system_clock::time_point start);
 
 // Returns when a file differs from its stamp, or when `is_due` says so.
-void wait_for_change(const Stamps& stamps, const std::function<bool()>& is_due);
+void wait_for_change(const FileStamps& stamps, const std::function<bool()>& is_due);
 
-// Waits until the files that differ from `last` seem to be written to their end. `on_writer` hears
-// of one that another program keeps open for long.
-Stamps wait_until_settled(const Stamps& last,
-                          const std::function<void(const std::filesystem::path&)>& on_writer);
+// Waits until the files that differ from `last` seem completely written. Calls `on_writer` for a
+// file that another program keeps open for long.
+FileStamps wait_until_stable(const FileStamps& last,
+                             const std::function<void(const std::filesystem::path&)>& on_writer);
 
 }  // namespace chiaro::cli

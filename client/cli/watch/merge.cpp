@@ -37,7 +37,8 @@ Keys keys_of(const Message& parent, Field list) {
   return keys;
 }
 
-// Gives the entries that the files know the files' order, and leaves the others in their places.
+// Sorts the entries that the files have into the files' order, and leaves the others in their
+// places.
 void take_order(const Keys& order, Message& stored, Field list) {
   std::vector<int> places;
   for (int i = 0; i < list_size(stored, list); ++i) {
@@ -91,7 +92,7 @@ void merge_named(const Message& base, const Message& files, Message& stored, Fie
     } else if (has_changed && old != before.end()) {
       merge(list_entry(base, list, old->second), entry, *target);
     } else if (has_changed && entry.GetDescriptor() == pb::Style::descriptor()) {
-      // Two stacks of layers that share only a name do not mix.
+      // Two unrelated styles with the same name are not merged: the files' one replaces the other.
       target->CopyFrom(entry);
     } else if (has_changed) {
       merge(*std::unique_ptr<Message>(entry.New()), entry, *target);
@@ -147,8 +148,8 @@ std::set<std::string> styles_in_use(const pb::Scene& scene) {
   return names;
 }
 
-void hide_painted_leavers(const pb::Scene& base, pb::Scene& files, const pb::Scene& stored,
-                          std::vector<std::string>& warnings) {
+void hide_removed_painted_objects(const pb::Scene& base, pb::Scene& files, const pb::Scene& stored,
+                                  std::vector<std::string>& warnings) {
   for (const pb::Object& object : stored.objects()) {
     if (object.paint().empty() || named(files.objects(), object.name()) != nullptr) continue;
     const pb::Object* old = named(base.objects(), object.name());
@@ -163,7 +164,7 @@ void hide_painted_leavers(const pb::Scene& base, pb::Scene& files, const pb::Sce
 
 }  // namespace
 
-void spell_as_stored(pb::Scene& files) {
+void normalize_names(pb::Scene& files) {
   for (pb::Style& style : *files.mutable_styles()) name_layers(style);
   KeyIndex index;
   for (pb::Track& track : *files.mutable_tracks()) {
@@ -174,7 +175,8 @@ void spell_as_stored(pb::Scene& files) {
         track.set_target(route.text());
         break;
       } catch (const Error&) {
-        // It may lie in a built-in style. If it is wrong, the daemon says so.
+        // The target may be in a built-in style, which `files` lacks. If it is wrong, the daemon
+        // says so.
       }
     }
   }
@@ -182,14 +184,14 @@ void spell_as_stored(pb::Scene& files) {
 
 pb::Scene merge_scenes(const pb::Scene& base, pb::Scene& files, const pb::Scene& stored,
                        std::vector<std::string>& warnings) {
-  const std::set<std::string> worn_in_files = styles_in_use(files);
-  hide_painted_leavers(base, files, stored, warnings);
+  const std::set<std::string> used_in_files = styles_in_use(files);
+  hide_removed_painted_objects(base, files, stored, warnings);
   pb::Scene merged = stored;
   merge(base, files, merged);
-  // A style that has left the files stays for those who put it on something else.
+  // A style that was removed from the files stays if others have assigned it to something.
   for (const std::string& name : styles_in_use(merged)) {
     const pb::Style* style = named(stored.styles(), name);
-    if (style == nullptr || worn_in_files.contains(name)) continue;
+    if (style == nullptr || used_in_files.contains(name)) continue;
     if (named(merged.styles(), name) == nullptr) *merged.add_styles() = *style;
   }
   return merged;
@@ -233,7 +235,7 @@ pb::Scene assumed_base(const pb::Scene& files, const pb::Scene& stored, bool has
   return base;
 }
 
-void distrust_models(pb::Scene& base, const pb::Scene& stored) {
+void refresh_base_models(pb::Scene& base, const pb::Scene& stored) {
   std::map<std::string, std::string> models;
   for (const pb::Object& object : stored.objects()) models[object.name()] = object.model();
   for (pb::Object& object : *base.mutable_objects()) object.set_model(models[object.name()]);
@@ -248,12 +250,12 @@ bool has_value_at(const pb::Scene& scene, const Path& path) {
   }
 }
 
-std::optional<std::string> misfit_at(const std::string& fault, const pb::Scene& merged,
-                                     const pb::Scene& files) {
+std::optional<std::string> stale_value_at(const std::string& fault, const pb::Scene& merged,
+                                          const pb::Scene& files) {
   const std::set<std::string> lists = {"tracks", "roles", "slots", "nodes", "drivers"};
   try {
     const Path path = parse_path(fault);
-    // Field names and entries' names take turns.
+    // A path alternates between field names and entries' names.
     for (size_t i = 0; i < path.size(); i += 2) {
       const bool is_entry = lists.contains(path[i].name) && i + 1 < path.size();
       if (!is_entry && path[i].name != "animation" && path[i].name != "vertices") continue;

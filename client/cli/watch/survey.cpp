@@ -14,22 +14,22 @@ namespace fs = std::filesystem;
 
 std::string extension_of(const fs::path& file) { return lower_case(file.extension().string()); }
 
-bool is_typed(const fs::path& file) {
+bool is_handwritten(const fs::path& file) {
   return extension_of(file) == ".yaml" || extension_of(file) == ".yml";
 }
 
 bool has_no_end_mark(const fs::path& file) {
-  return is_typed(file) || extension_of(file) == ".obj" || extension_of(file) == ".mtl";
+  return is_handwritten(file) || extension_of(file) == ".obj" || extension_of(file) == ".mtl";
 }
 
 // The importer goes on without a texture or a material that it cannot read.
-bool tells_of_a_loss(const std::string& warning) {
+bool reports_missing_part(const std::string& warning) {
   return warning.find(" left out") != std::string::npos || warning.ends_with(" is in no library");
 }
 
 }  // namespace
 
-FileSurvey::FileSurvey(Stamps stamps, std::vector<std::string> warnings,
+FileSurvey::FileSurvey(FileStamps stamps, std::vector<std::string> warnings,
                        const FileSurvey& last_good)
     : stamps_(std::move(stamps)), warnings_(std::move(warnings)) {
   for (const auto& [file, stamp] : stamps_) {
@@ -65,7 +65,7 @@ FileSurvey::Text FileSurvey::read_text(const fs::path& file) {
   Text text;
   if (extension_of(file) == ".obj") read_obj(stream, text);
   stream.clear();
-  // Two bytes, for UTF-16.
+  // Reads the last two bytes, so that a UTF-16 line end counts too.
   std::string end(2, ' ');
   stream.seekg(-2, std::ios::end).read(end.data(), 2);
   const char last = end[1] != '\0' ? end[1] : end[0];
@@ -73,13 +73,15 @@ FileSurvey::Text FileSurvey::read_text(const fs::path& file) {
   return text;
 }
 
-std::string FileSurvey::doubt_of_text(const fs::path& file, const FileSurvey& last_good) const {
+std::string FileSurvey::truncation_sign_in_text(const fs::path& file,
+                                                const FileSurvey& last_good) const {
   if (!texts_.contains(file) || !last_good.texts_.contains(file)) return {};
   const Text& now = texts_.at(file);
   const Text& before = last_good.texts_.at(file);
-  // People leave out the last line's end; exporters do so always or never.
+  // A missing final newline is suspect in an exported file. People often leave it out, so a
+  // handwritten file must also have shrunk.
   if (before.ends_line && !now.ends_line &&
-      (!is_typed(file) || stamps_.at(file).size + 2 < last_good.stamps_.at(file).size)) {
+      (!is_handwritten(file) || stamps_.at(file).size + 2 < last_good.stamps_.at(file).size)) {
     return fmt::format("{}: it stops in the middle of a line", file.string());
   }
   if (now.loose_vertices > before.loose_vertices) {
@@ -94,25 +96,26 @@ std::string FileSurvey::doubt_of_text(const fs::path& file, const FileSurvey& la
   return {};
 }
 
-std::string FileSurvey::doubt(const FileSurvey& last_good) const {
+std::string FileSurvey::truncation_sign(const FileSurvey& last_good) const {
   bool a_part_has_changed = false;
   for (const auto& [file, before] : last_good.stamps_) {
-    if (before.state != Stamp::State::present) continue;
+    if (before.state != FileStamp::State::present) continue;
     const auto now = stamps_.find(file);
-    // A file that was found in another letter case is not asked for by that name once it is gone.
+    // A file that was found under another letter case drops out of the stamps once it is deleted,
+    // so it is checked here.
     if (now == stamps_.end()) {
-      a_part_has_changed |= restamped({{file, before}}).at(file).state == Stamp::State::missing;
+      a_part_has_changed |= restamped({{file, before}}).at(file).state == FileStamp::State::missing;
       continue;
     }
     if (now->second == before) continue;
-    if (std::string why = doubt_of_text(file, last_good); !why.empty()) return why;
+    if (std::string why = truncation_sign_in_text(file, last_good); !why.empty()) return why;
     const auto is_about_it = [prefix = file.string() + ":"](const std::string& warning) {
       return warning.starts_with(prefix);
     };
-    a_part_has_changed |= !is_typed(file) && std::ranges::none_of(warnings_, is_about_it);
+    a_part_has_changed |= !is_handwritten(file) && std::ranges::none_of(warnings_, is_about_it);
   }
   for (const std::string& warning : new_warnings(last_good)) {
-    if (a_part_has_changed && tells_of_a_loss(warning)) return warning;
+    if (a_part_has_changed && reports_missing_part(warning)) return warning;
   }
   return {};
 }

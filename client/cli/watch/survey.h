@@ -1,5 +1,5 @@
-// Some formats have no end mark, so that half a file still reads. What tells is how it compares
-// with the last whole one.
+// Detects half-written files. Some formats have no end mark, so that half a file still parses; it
+// shows only in comparison with the last complete load.
 #pragma once
 
 #include <istream>
@@ -14,21 +14,21 @@ namespace chiaro::cli {
 class FileSurvey {
  public:
   FileSurvey() = default;
-  FileSurvey(Stamps stamps, std::vector<std::string> warnings, const FileSurvey& last_good);
+  FileSurvey(FileStamps stamps, std::vector<std::string> warnings, const FileSurvey& last_good);
 
-  // Why the files seem unfinished; empty if they do not.
-  std::string doubt(const FileSurvey& last_good) const;
+  // The reason why the files seem half-written; empty if they do not.
+  std::string truncation_sign(const FileSurvey& last_good) const;
 
-  // Those that the last good load did not have.
+  // The warnings that the last good load did not have.
   std::vector<std::string> new_warnings(const FileSurvey& last_good) const;
 
-  // As when the same files are saved again.
+  // Whether both have the same files with the same sizes, as after saving again without a change.
   bool has_sizes_of(const FileSurvey& other) const;
 
  private:
   struct Text {
     bool ends_line = false;
-    // Of an OBJ file. Loose ones belong to no face, line or point.
+    // For OBJ files only. A loose vertex belongs to no face, line or point.
     size_t vertices = 0;
     size_t loose_vertices = 0;
     std::vector<uint32_t> face_hashes;
@@ -36,9 +36,10 @@ class FileSurvey {
 
   static void read_obj(std::istream& file, Text& text);
   static Text read_text(const std::filesystem::path& file);
-  std::string doubt_of_text(const std::filesystem::path& file, const FileSurvey& last_good) const;
+  std::string truncation_sign_in_text(const std::filesystem::path& file,
+                                      const FileSurvey& last_good) const;
 
-  Stamps stamps_;
+  FileStamps stamps_;
   std::vector<std::string> warnings_;
   std::map<std::filesystem::path, Text> texts_;
 };

@@ -16,7 +16,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Empty where there is no home folder.
+// The path of `WatchTarget::record_`; empty if there is no home folder.
 fs::path record_for(const Arguments& arguments) {
   fs::path folder = environment_variable("XDG_STATE_HOME");
   if (!folder.is_absolute()) folder = fs::path(environment_variable("HOME")) / ".local/state";
@@ -49,8 +49,9 @@ bool sets_one_value(const pb::Change& change) {
          (items.empty() || !items[0].has_struct_value());
 }
 
-// Single values go as they are, whatever others are editing. Anything else has to be checked
-// against the scene that it was merged with, and goes as a whole; the daemon stores the difference.
+// Changes of single values are sent as they are, whatever others are editing. Anything else
+// replaces the whole scene, on condition that its revision is unchanged; the daemon stores only the
+// difference.
 pb::EditSceneRequest request_for(const pb::GetSceneResponse& stored, const pb::Scene& merged) {
   pb::EditSceneRequest request;
   const pb::ChangeList changes = changes_between(stored.document(), merged);
@@ -82,7 +83,7 @@ WatchTarget::WatchTarget(const Arguments& arguments, Connection& server)
     : arguments_(arguments), server_(server), record_(record_for(arguments)) {}
 
 WatchTarget::Result WatchTarget::push(pb::Scene files) {
-  spell_as_stored(files);
+  normalize_names(files);
   while (true) {
     try {
       pb::Scene pushed = files;
@@ -118,7 +119,7 @@ pb::Scene WatchTarget::base_for(const pb::Scene& files, const pb::GetSceneRespon
   if (!last || last->revision() > stored.revision()) {
     return assumed_base(files, stored.document(), !arguments_.style.empty(), result.warnings);
   }
-  distrust_models(*last->mutable_document(), stored.document());
+  refresh_base_models(*last->mutable_document(), stored.document());
   return last->document();
 }
 
@@ -132,7 +133,7 @@ void WatchTarget::store(const pb::GetSceneResponse& stored, pb::Scene merged,
     apply_edit(merged, edit, ignored);
     restored.push_back(edit.set().path());
   }
-  std::vector<pb::Edit> misfits;
+  std::vector<pb::Edit> stale_values;
   while (true) {
     pb::EditSceneRequest request = request_for(stored, merged);
     request.set_scene(arguments_.scene);
@@ -144,11 +145,10 @@ void WatchTarget::store(const pb::GetSceneResponse& stored, pb::Scene merged,
       std::ranges::copy(response.warnings(), std::back_inserter(result.warnings));
       break;
     } catch (const Error& error) {
-      const bool may_be_misfit =
-          error.code() == Code::invalid || error.code() == Code::precondition;
-      const auto path = may_be_misfit ? misfit_at(error.path(), merged, files) : std::nullopt;
+      const bool may_be_stale = error.code() == Code::invalid || error.code() == Code::precondition;
+      const auto path = may_be_stale ? stale_value_at(error.path(), merged, files) : std::nullopt;
       if (!path) throw;
-      if (path->starts_with("objects.")) misfits.push_back(edit_that_restores(merged, *path));
+      if (path->starts_with("objects.")) stale_values.push_back(edit_that_restores(merged, *path));
       if (std::ranges::count(restored, *path) == 0) {
         result.warnings.push_back(fmt::format("{} is removed: {}", *path, error.reason()));
       }
@@ -158,7 +158,7 @@ void WatchTarget::store(const pb::GetSceneResponse& stored, pb::Scene merged,
     }
   }
   result.has_changed = result.revision != stored.revision();
-  set_aside_ = std::move(misfits);
+  set_aside_ = std::move(stale_values);
 }
 
 void WatchTarget::remember(pb::Scene files, Result& result) {

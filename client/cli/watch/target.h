@@ -1,4 +1,4 @@
-// The stored scene that a watch keeps up with its files.
+// The stored scene that `chiaro watch` keeps in step with its files.
 #pragma once
 
 #include <filesystem>
@@ -33,11 +33,12 @@ class WatchTarget {
 
   const Arguments& arguments_;
   Connection& server_;
-  // Holds `base_` between runs.
+  // The file that holds `base_` between runs.
   std::filesystem::path record_;
   // What the files said at the last push.
   std::optional<pb::Scene> base_;
-  // What was set on the daemon and stopped fitting its model. It goes back when it fits again.
+  // Edits that restore values which were removed because the model changed under them. They are
+  // applied again once they fit.
   std::vector<pb::Edit> set_aside_;
 };
 

@@ -17,24 +17,24 @@ namespace {
 namespace fs = std::filesystem;
 
 // A model that need not be read again while its files stay as they are.
-struct KeptModel {
-  Stamps stamps;
+struct CachedModel {
+  FileStamps stamps;
   pb::ImportResult result;
 };
-using KeptModels = std::map<fs::path, KeptModel>;
+using ModelCache = std::map<fs::path, CachedModel>;
 
 // One reading of the files.
 class Load {
  public:
-  // `before` has the files that were needed last time, as they are now.
-  Load(const Arguments& arguments, const Stamps& before, KeptModels& kept, Connection& server) {
+  // `before` holds fresh stamps of the files that the last load needed.
+  Load(const Arguments& arguments, const FileStamps& before, ModelCache& kept, Connection& server) {
     const auto start = std::chrono::system_clock::now();
-    KeptModels earlier = std::exchange(kept, {});
+    ModelCache earlier = std::exchange(kept, {});
     assets.find_blob = [&server](const std::string& digest) {
       return server.download_blob(digest);
     };
     assets.importer = [&](const fs::path& file, std::vector<fs::path>& files) {
-      KeptModel model = std::move(earlier[file]);
+      CachedModel model = std::move(earlier[file]);
       if (model.stamps.empty() || restamped(model.stamps) != model.stamps) {
         const size_t first = files.size();
         model.result = import_model(file, &files);
@@ -55,14 +55,14 @@ class Load {
 
   const pb::Scene& scene() const { return input_->scene; }
 
-  // Traces the daemon's error to where its cause was written.
+  // Adds to the daemon's error the file and line of its cause.
   Error explain(const Error& error) const {
     const auto of_style = style_ ? style_->explain(error) : std::nullopt;
     return of_style ? *of_style : input_->explain(error);
   }
 
   Assets assets;
-  Stamps stamps;
+  FileStamps stamps;
   std::optional<Error> failure;
 
  private:
@@ -96,7 +96,7 @@ class Watch {
       try {
         take_save();
       } catch (const Error& error) {
-        // What fails from the start is more likely a slip than a save in progress.
+        // A failure before the first push is more likely a mistake than a save in progress.
         const bool is_fatal =
             !subscription_ || error.code() == Code::denied || error.code() == Code::unauthenticated;
         if (is_fatal) throw;
@@ -110,16 +110,17 @@ class Watch {
 
  private:
   void take_save() {
-    const Stamps before = wait_until_settled(stamps_, [&](const fs::path& file) {
+    const FileStamps before = wait_until_stable(stamps_, [&](const fs::path& file) {
       say(fmt::format("waiting for {}, which is still open for writing", file.string()));
     });
-    // A model may have asked in vain for a file that is back in another letter case.
+    // A missing file has appeared. A cached model may have looked for it under another letter case,
+    // so all models are read again.
     for (const auto& [file, stamp] : before) {
-      const Stamp::State last = stamps_.at(file).state;
-      if (last == Stamp::State::missing && stamp.state != last) models_.clear();
+      const FileStamp::State last = stamps_.at(file).state;
+      if (last == FileStamp::State::missing && stamp.state != last) models_.clear();
     }
     Load load(arguments_, before, models_, session_.server());
-    // Until a load is whole, the files that it did not get to may still matter.
+    // Until a load succeeds, the files that it did not reach are still watched.
     stamps_ = load.stamps;
     stamps_.insert(before.begin(), before.end());
     if (restamped(load.stamps) != load.stamps) return;
@@ -133,14 +134,15 @@ class Watch {
   }
 
   bool is_held_back(const FileSurvey& survey, const Load& load) {
-    const std::string doubt = survey.doubt(last_good_);
-    if (doubt.empty()) return held_.reset(), false;
+    const std::string truncation_sign = survey.truncation_sign(last_good_);
+    if (truncation_sign.empty()) return held_.reset(), false;
     const bool is_saved_again = held_ && held_->stamps != load.stamps &&
                                 survey.has_sizes_of(held_->survey) &&
                                 same_content(held_->scene, load.scene());
     if (is_saved_again) return false;
     held_ = {survey, load.stamps, load.scene()};
-    say(doubt + "; that looks unfinished, so the scene stays as it was until the next save");
+    say(truncation_sign +
+        "; that looks unfinished, so the scene stays as it was until the next save");
     return true;
   }
 
@@ -161,7 +163,7 @@ class Watch {
     if (!subscription_ || is_unfollowed_.exchange(false)) follow_scene();
   }
 
-  // A scene that goes, as when its daemon comes back empty, is pushed anew without a save.
+  // If the scene disappears, as when its daemon restarts empty, it is pushed again without a save.
   void follow_scene() {
     Subscription::Handlers handlers;
     handlers.on_link = [this](Link link, const std::optional<Error>& /*cause*/) {
@@ -189,22 +191,22 @@ class Watch {
 
   struct Held {
     FileSurvey survey;
-    Stamps stamps;
+    FileStamps stamps;
     pb::Scene scene;
   };
 
   const Arguments& arguments_;
   Session& session_;
   WatchTarget target_;
-  KeptModels models_;
-  Stamps stamps_;
+  ModelCache models_;
+  FileStamps stamps_;
   FileSurvey last_good_;
   std::optional<Held> held_;
   std::string last_said_;
   // The files must be read and pushed although they have not changed.
   std::atomic<bool> is_due_ = false;
   std::atomic<bool> is_unfollowed_ = false;
-  // From the first push on.
+  // Set by the first successful push.
   std::optional<Subscription> subscription_;
 };
 

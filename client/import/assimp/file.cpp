@@ -29,7 +29,7 @@ class ErrorLog : public Assimp::LogStream {
   }
 
   void write(const char* message) override {
-    // It starts with the severity and the thread.
+    // Each message starts with its severity and thread, up to a colon.
     const std::string_view line = message;
     for (const char* harmless : {"no material assigned", "tangent layer", "binormal layer"}) {
       if (line.find(harmless) != std::string_view::npos) return;

@@ -36,7 +36,7 @@ class AssimpImporter {
   void run() {
     for (const std::string& warning : file_.notes.warnings) builder_.warn(warning);
     if (scene_.mRootNode != nullptr) place_nodes();
-    for (const auto& [node, index] : placed_) show_meshes(*node, index);
+    for (const auto& [node, index] : placed_) attach_meshes(*node, index);
     pb::Model::Animation animation;
     for (const aiAnimation* stated : std::span(scene_.mAnimations, scene_.mNumAnimations)) {
       add_channels(*stated, animation);
@@ -49,8 +49,8 @@ class AssimpImporter {
   }
 
  private:
-  // Keys that Assimp puts on a node itself hold its whole pose, joint orientation included. That
-  // node's pivots must be folded into it, or they would act twice.
+  // When Assimp keys a node itself, the keys hold its whole pose, joint orientation included. Such
+  // a node's pivot nodes are folded into it, or they would apply twice.
   void place_nodes() {
     std::set<std::string> keyed;
     for (const aiAnimation* animation : std::span(scene_.mAnimations, scene_.mNumAnimations)) {
@@ -72,7 +72,8 @@ class AssimpImporter {
         placed_.emplace_back(node, *parent);
         by_name_.try_emplace(name, *parent);
       } else if (name.ends_with("_PostRotation")) {
-        // FBX applies its inverse, as this node does; Assimp's keys apply it as it stands.
+        // FBX applies the inverse of the post-rotation, as this pivot node does. Assimp's keys
+        // apply it uninverted, so they need the inverse twice.
         const glm::dquat inverse = glm::quat_cast(matrix_of(node->mTransformation));
         key_corrections_[name.substr(0, mark)] = inverse * inverse;
       }
@@ -83,7 +84,7 @@ class AssimpImporter {
   }
 
   std::string readable_name(std::string name) const {
-    if (file_.notes.shown_names.contains(name)) return file_.notes.shown_names.at(name);
+    if (file_.notes.display_names.contains(name)) return file_.notes.display_names.at(name);
     const size_t at = name.find(pivot_mark);
     return at == std::string::npos ? name : name.replace(at, pivot_mark.size(), " ");
   }
@@ -93,7 +94,7 @@ class AssimpImporter {
     return found != by_name_.end() ? NodeIndex(found->second) : std::nullopt;
   }
 
-  // The parts of a mesh with several materials each list the same bones.
+  // Assimp splits a mesh by material, and each part lists the same bones: they share one joint.
   JointFinder joint_finder(pb::Model::Skin& skin, uint32_t holder) {
     return [this, &skin, holder,
             joints = std::map<std::string, uint32_t>()](const aiBone* bone) mutable {
@@ -112,7 +113,7 @@ class AssimpImporter {
     };
   }
 
-  std::optional<MeshUse> add_mesh(const std::vector<const aiMesh*>& parts,
+  std::optional<MeshRef> add_mesh(const std::vector<const aiMesh*>& parts,
                                   const JointFinder& joint_of) {
     Geometry whole;
     for (const aiMesh* part : parts) {
@@ -122,12 +123,12 @@ class AssimpImporter {
       }
       Geometry geometry = read_assimp_mesh(*part, file_.is_fbx, joint_of);
       if (geometry.indices.empty()) continue;
-      add_section(whole, std::move(geometry), materials_.use(part->mMaterialIndex));
+      add_submesh(whole, std::move(geometry), materials_.use(part->mMaterialIndex));
     }
     return builder_.add_mesh(std::move(whole));
   }
 
-  void show_meshes(const aiNode& node, uint32_t index) {
+  void attach_meshes(const aiNode& node, uint32_t index) {
     std::vector<const aiMesh*> parts;
     for (const unsigned mesh : std::span(node.mMeshes, node.mNumMeshes)) {
       if (mesh >= scene_.mNumMeshes) reject("mesh index {} is out of range", mesh);
@@ -135,7 +136,7 @@ class AssimpImporter {
     }
     if (parts.empty()) return;
     pb::Model::Skin skin;
-    std::optional<MeshUse> use;
+    std::optional<MeshRef> use;
     if (std::ranges::any_of(parts, &aiMesh::HasBones)) {
       use = add_mesh(parts, joint_finder(skin, index));
     } else {
@@ -143,7 +144,7 @@ class AssimpImporter {
       use = rigid_meshes_[parts];
     }
     if (!use) return;
-    builder_.show_mesh(index, *use);
+    builder_.attach_mesh(index, *use);
     if (!skin.joints().empty()) {
       builder_.node(index).set_skin(builder_.model().skins_size());
       *builder_.model().add_skins() = std::move(skin);
@@ -199,12 +200,12 @@ class AssimpImporter {
 
   void add_morph_channel(const aiMeshMorphAnim& keys, double rate,
                          pb::Model::Animation& animation) {
-    // The name is the node's, followed by "*" and a number.
+    // Assimp names the channel "NODE*NUMBER".
     const std::string name = keys.mName.C_Str();
     const NodeIndex node = node_named(name.substr(0, name.rfind('*')));
     const unsigned targets = node ? builder_.node(*node).morph_weights_size() : 0;
     if (targets == 0) return builder_.warn("not played: the morph animation of " + in_quotes(name));
-    // A key names only some of the targets, so each target's own keys are blended.
+    // A key lists only some morph targets, so each target is interpolated between its own keys.
     const std::span all(keys.mKeys, keys.mNumKeys);
     std::vector<std::map<double, double>> curves(targets);
     for (const aiMeshMorphKey& key : all) {
@@ -245,7 +246,8 @@ class AssimpImporter {
       mounted.inner_angle = light->mAngleInnerCone / 2;
       mounted.outer_angle = light->mAngleOuterCone / 2;
       if (file_.is_fbx) continue;
-      // Collada has one cone. Assimp calls it the inner, and guesses an outer.
+      // A Collada spot has one cone angle. Assimp reports it as the inner angle, and guesses an
+      // outer one.
       mounted.outer_angle = mounted.inner_angle;
       mounted.inner_angle *= 1 - pb::Light::Spot().softness();
     }
@@ -266,7 +268,7 @@ class AssimpImporter {
   std::vector<std::pair<const aiNode*, uint32_t>> placed_;
   std::map<std::string, uint32_t> by_name_;
   std::map<std::string, glm::dquat> key_corrections_;
-  std::map<std::vector<const aiMesh*>, std::optional<MeshUse>> rigid_meshes_;
+  std::map<std::vector<const aiMesh*>, std::optional<MeshRef>> rigid_meshes_;
 };
 
 }  // namespace

@@ -12,7 +12,7 @@ Map::Wrap wrap_of(aiTextureMapMode mode) {
   return mode == aiTextureMapMode_Wrap ? Map::WRAP_REPEAT : Map::WRAP_CLAMP;
 }
 
-// The first of the kinds that the material has.
+// The map of the first of `kinds` that the material has.
 ClassicMap map_of(const aiMaterial& material, std::initializer_list<aiTextureType> kinds) {
   for (const aiTextureType kind : kinds) {
     aiString path;
@@ -40,7 +40,8 @@ ClassicMaterial classic_of(const aiMaterial& material) {
   if (aiColor3D color; material.Get(AI_MATKEY_COLOR_DIFFUSE, color) == aiReturn_SUCCESS) {
     classic.color = {color.r, color.g, color.b};
   }
-  // Exporters disagree on which end is opaque, and none means a wholly invisible material.
+  // Exporters disagree on whether 0 or 1 is opaque. None intends an invisible material, so 0 is
+  // ignored.
   if (float opacity = 0;
       material.Get(AI_MATKEY_OPACITY, opacity) == aiReturn_SUCCESS && opacity > 0) {
     classic.opacity = opacity;
@@ -56,7 +57,8 @@ ClassicMaterial classic_of(const aiMaterial& material) {
 
 AssimpMaterials::AssimpMaterials(const AssimpFile& file, Builder& builder)
     : file_(file), classic_(builder, [&file, &builder](const std::string& name) {
-        // A height of zero marks an embedded file, whose size is then the width.
+        // Assimp marks an embedded image file by a height of zero; the width is then its size in
+        // bytes.
         const aiTexture* embedded = file.scene->GetEmbeddedTexture(name.c_str());
         if (embedded == nullptr || embedded->mHeight != 0) return builder.read_companion(name);
         return std::string(reinterpret_cast<const char*>(embedded->pcData), embedded->mWidth);
@@ -69,7 +71,7 @@ uint32_t AssimpMaterials::use(unsigned material) {
   const std::string name = stated.GetName().C_Str();
   if (name == AI_DEFAULT_MATERIAL_NAME) return added_[material] = classic_.add({}, "default");
   ClassicMaterial classic = classic_of(stated);
-  // Assimp's grey for a Collada effect without a diffuse colour.
+  // Assimp invents this grey for a Collada effect without a diffuse colour.
   if (!file_.is_fbx && classic.color == glm::dvec3(0.6F)) classic.color.reset();
   return added_[material] = classic_.add(classic, name);
 }

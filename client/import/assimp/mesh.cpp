@@ -31,7 +31,7 @@ void read_vertices(const aiMesh& mesh, bool srgb_colors, Geometry& geometry) {
     const glm::vec4 stored(color.r, color.g, color.b, color.a);
     return srgb_colors ? linear_color(stored) : stored;
   });
-  // Assimp's targets are whole shapes, and ours are offsets.
+  // Assimp's morph targets hold absolute positions; ours hold offsets.
   for (const aiAnimMesh* shape : std::span(mesh.mAnimMeshes, mesh.mNumAnimMeshes)) {
     if (shape->mNumVertices != mesh.mNumVertices) reject("a morph target has other vertices");
     fill(Stream::morph_positions, geometry.morph_targets++, shape->mVertices,
@@ -52,9 +52,9 @@ void read_weights(const aiMesh& mesh, const JointFinder& joint_of, Geometry& geo
   };
   for (const aiBone* bone : std::span(mesh.mBones, mesh.mNumBones)) {
     const uint32_t joint = joint_of(bone);
-    for (const aiVertexWeight& pull : std::span(bone->mWeights, bone->mNumWeights)) {
-      check_vertex(pull.mVertexId, mesh);
-      if (pull.mWeight != 0) add(pull.mVertexId, joint, pull.mWeight);
+    for (const aiVertexWeight& influence : std::span(bone->mWeights, bone->mNumWeights)) {
+      check_vertex(influence.mVertexId, mesh);
+      if (influence.mWeight != 0) add(influence.mVertexId, joint, influence.mWeight);
     }
   }
   for (unsigned vertex = 0; vertex < mesh.mNumVertices; ++vertex) {

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "client/import/collada/xml.h"
-#include "client/import/model/words.h"
+#include "client/import/model/tokenizer.h"
 #include "client/import/rewrite/curves.h"
 
 namespace chiaro::importer {
@@ -14,21 +14,23 @@ namespace {
 
 using Text = std::string_view;
 
-// The content of a source's array.
-Words words_in(const XmlNode& source) {
+// The contents of a <source>'s array element.
+Tokenizer words_in(const XmlNode& source) {
   const auto is_array = [](const XmlNode& child) { return Text(child.name()).ends_with("_array"); };
-  return Words(source.find_child(is_array).child_value());
+  return Tokenizer(source.find_child(is_array).child_value());
 }
 
 std::vector<double> numbers_in(const XmlNode& source) {
   std::vector<double> numbers;
   double number = 0;
-  for (Words words = words_in(source); parse_word(words.next(), number);) numbers.push_back(number);
+  for (Tokenizer words = words_in(source); parse_word(words.next(), number);)
+    numbers.push_back(number);
   return numbers;
 }
 
-// A tangent is a time and a value, or in older files a value a third of the way. A Bezier key
-// states where its handle is, and a Hermite key the curve's speed. `side` is -1 before the key.
+// The Bezier handles on one side of each key; `side` is -1 for before and 1 for after. A tangent is
+// a time and a value, or in older files only the value at a third of the interval. Bezier tangents
+// are handle positions, and Hermite tangents are derivatives.
 std::vector<glm::dvec2> handles_of(const Curve& curve, const std::vector<Text>& kinds,
                                    const std::vector<double>& tangents, int side) {
   const bool has_times = tangents.size() == 2 * curve.values.size();
@@ -49,20 +51,20 @@ std::vector<glm::dvec2> handles_of(const Curve& curve, const std::vector<Text>& 
 
 std::optional<Curve> curve_of(std::map<Text, XmlNode>& inputs, const std::vector<Text>& kinds) {
   Curve curve{numbers_in(inputs["INPUT"]), numbers_in(inputs["OUTPUT"])};
-  curve.spans.assign(kinds.size(), Span::straight);
-  if (!curve.is_sound()) return std::nullopt;
+  curve.interpolations.assign(kinds.size(), Interpolation::linear);
+  if (!curve.is_valid()) return std::nullopt;
   for (size_t key = 0; key < kinds.size(); ++key) {
     if (kinds[key] == "STEP") {
-      curve.spans[key] = Span::hold;
+      curve.interpolations[key] = Interpolation::step;
     } else if (kinds[key] == "BEZIER" || kinds[key] == "HERMITE") {
-      curve.spans[key] = Span::bezier;
+      curve.interpolations[key] = Interpolation::bezier;
     } else if (kinds[key] != "LINEAR") {
       return std::nullopt;
     }
   }
   curve.handles_before = handles_of(curve, kinds, numbers_in(inputs["IN_TANGENT"]), -1);
   curve.handles_after = handles_of(curve, kinds, numbers_in(inputs["OUT_TANGENT"]), 1);
-  return curve.is_sound() ? std::optional(std::move(curve)) : std::nullopt;
+  return curve.is_valid() ? std::optional(std::move(curve)) : std::nullopt;
 }
 
 // Gives the sampler a new source, with the parameters of the one that it replaces.
@@ -89,7 +91,7 @@ void add_input(XmlNode sampler, const char* semantic, const std::vector<double>&
 
 }  // namespace
 
-bool straighten_collada_curves(pugi::xml_document& document) {
+bool linearize_collada_curves(pugi::xml_document& document) {
   std::map<std::string, XmlNode> sources = by_url(document, "//source[not(ancestor::sampler)]");
   bool is_complete = true;
   for (const pugi::xpath_node& found : document.select_nodes("//sampler[not(ancestor::sampler)]")) {
@@ -99,19 +101,19 @@ bool straighten_collada_curves(pugi::xml_document& document) {
       inputs[input.attribute("semantic").value()] = sources[input.attribute("source").value()];
     }
     std::vector<Text> kinds;
-    for (Words words = words_in(inputs["INTERPOLATION"]); !words.peek().empty();) {
+    for (Tokenizer words = words_in(inputs["INTERPOLATION"]); !words.peek().empty();) {
       kinds.push_back(words.next());
     }
     if (std::ranges::count(kinds, "LINEAR") == std::ssize(kinds)) continue;
     const std::optional<Curve> curve = curve_of(inputs, kinds);
     is_complete = is_complete && curve;
     if (!curve) continue;
-    const Curve straight = straightened(*curve);
+    const Curve linear = linearized(*curve);
     const XmlNode times = inputs["INPUT"];
     const XmlNode values = inputs["OUTPUT"];
     sampler.remove_children();
-    add_input(sampler, "INPUT", straight.times, straight.times.size(), times);
-    add_input(sampler, "OUTPUT", straight.values, straight.times.size(), values);
+    add_input(sampler, "INPUT", linear.times, linear.times.size(), times);
+    add_input(sampler, "OUTPUT", linear.values, linear.times.size(), values);
   }
   return is_complete;
 }

@@ -7,7 +7,7 @@
 #include "client/import/collada/curves.h"
 #include "client/import/collada/unsupported.h"
 #include "client/import/collada/xml.h"
-#include "client/import/model/words.h"
+#include "client/import/model/tokenizer.h"
 #include "client/import/rewrite/curves.h"
 
 namespace chiaro::importer {
@@ -31,7 +31,7 @@ void parse(std::string_view bytes, pugi::xml_document& document) {
               1 + static_cast<int>(std::ranges::count(before, '\n')));
 }
 
-// Assimp refuses a file with a morph, so its users get the base mesh in its place.
+// Assimp refuses a file with a morph controller, so links to one are pointed at its base mesh.
 bool drop_morphs(pugi::xml_document& document) {
   auto morphs = by_url(document, controllers_query);
   std::erase_if(morphs, [](const auto& entry) { return !entry.second.child("morph"); });
@@ -63,7 +63,8 @@ void give_every_node_an_id(const pugi::xpath_node_set& nodes) {
   }
 }
 
-// Adds the ids of the nodes under each word by which a skin may name them.
+// Maps each sid, id and name of `nodes` to the node's id, since a skin may name joints by any of
+// them.
 void index_joints(const pugi::xpath_node_set& nodes, std::map<std::string, std::string>& ids) {
   for (const char* naming : {"sid", "id", "name"}) {
     for (const pugi::xpath_node& found : nodes) {
@@ -72,8 +73,8 @@ void index_joints(const pugi::xpath_node_set& nodes, std::map<std::string, std::
   }
 }
 
-// A skin's joints are those under the skeleton of each instance, but Assimp takes the first in the
-// file. So each instance gets a skin of its own, which names its joints by id.
+// A skin's joint names refer to the skeleton of each instance, but Assimp takes the first match in
+// the file. So each instance gets its own copy of the skin, which names its joints by id.
 void bind_skins(pugi::xml_document& document, const pugi::xpath_node_set& nodes) {
   auto controllers = by_url(document, controllers_query);
   auto skeletons = by_url(document, "//node");
@@ -98,7 +99,7 @@ void bind_skins(pugi::xml_document& document, const pugi::xpath_node_set& nodes)
     const XmlNode names = source.child("Name_array");
     if (!names) continue;
     std::string joints;
-    for (Words words(names.child_value()); !words.peek().empty();) {
+    for (Tokenizer words(names.child_value()); !words.peek().empty();) {
       const std::string word(words.next());
       const auto& known = ids.contains(word) ? ids : anywhere;
       joints += (known.contains(word) ? known.at(word) : word) + ' ';
@@ -114,7 +115,8 @@ void bind_skins(pugi::xml_document& document, const pugi::xpath_node_set& nodes)
   }
 }
 
-// Assimp calls nodes by their ids, yet takes a node with that name for one with that id.
+// Removes the nodes' names and returns them by id. Assimp identifies nodes by id, but also matches
+// a node whose name equals that id.
 std::map<std::string, std::string> take_names(const pugi::xpath_node_set& nodes) {
   std::map<std::string, std::string> names;
   for (const pugi::xpath_node& found : nodes) {
@@ -144,7 +146,8 @@ std::vector<FileNotes::Camera> cameras_of(const pugi::xml_document& document) {
   return cameras;
 }
 
-// Assimp paints faces that have no material with the one whose id sorts first.
+// Assimp gives faces without a material the one whose id sorts first, so this adds a blank one that
+// does.
 void add_blank_material(XmlNode root) {
   constexpr std::string_view libraries =
       R"(<library_effects><effect id="!effect"/></library_effects><library_materials>)"
@@ -160,13 +163,13 @@ PreparedFile prepare_collada(std::string_view bytes) {
   parse(bytes, document);
   FileNotes notes{.warnings = unsupported_in_collada(document),
                   .has_one_animation = document.select_nodes("//animation_clip").empty()};
-  if (!straighten_collada_curves(document)) notes.warnings.emplace_back(curved_keys_warning);
+  if (!linearize_collada_curves(document)) notes.warnings.emplace_back(curved_keys_warning);
   if (drop_morphs(document)) notes.warnings.emplace_back("not read: morph targets");
   if (fill_holes(document)) notes.warnings.emplace_back("holes in polygons are filled");
   const pugi::xpath_node_set nodes = document.select_nodes("//node");
   give_every_node_an_id(nodes);
   bind_skins(document, nodes);
-  notes.shown_names = take_names(nodes);
+  notes.display_names = take_names(nodes);
   notes.cameras = cameras_of(document);
   add_blank_material(document.document_element());
   std::ostringstream text;

@@ -1,4 +1,4 @@
-// What the rewriting of a Collada file shares.
+// XML helpers for rewriting a Collada file.
 #pragma once
 
 #include <map>
@@ -9,7 +9,7 @@ namespace chiaro::importer {
 
 using XmlNode = pugi::xml_node;
 
-// The elements that a query finds, under the "#ID" that links to them have.
+// The elements that an XPath query finds, keyed by their URL, "#ID".
 inline std::map<std::string, XmlNode> by_url(const XmlNode& start, const char* query) {
   std::map<std::string, XmlNode> elements;
   for (const pugi::xpath_node& found : start.select_nodes(query)) {

@@ -22,9 +22,9 @@ constexpr uint32_t never_overshoots = 0x4000;
 constexpr uint32_t weighted_out = 0x1000000;
 constexpr uint32_t weighted_in = 0x2000000;
 
-// A curve's arrays. Runs of keys share their flags and four words: the slope out of the key, the
-// slope into the next, both weights, and a velocity.
-struct StatedCurve {
+// The arrays of an `AnimationCurve`. Each run of keys shares its flags and four 32-bit words: the
+// slope out of the key, the slope into the next, both weights, and a velocity.
+struct CurveArrays {
   std::vector<int64_t> ticks;
   std::vector<float> values;
   std::vector<uint32_t> flags;
@@ -56,7 +56,7 @@ void set_handles(Curve& curve, size_t key, uint32_t flags, const uint32_t* words
   }
 }
 
-std::optional<Curve> curve_of(const StatedCurve& stated) {
+std::optional<Curve> curve_of(const CurveArrays& stated) {
   const size_t keys = stated.ticks.size();
   const size_t runs = stated.flags.size();
   if (stated.values.size() != keys || stated.run_lengths.size() != runs ||
@@ -69,27 +69,31 @@ std::optional<Curve> curve_of(const StatedCurve& stated) {
   for (const int64_t ticks : stated.ticks) curve.times.push_back(ticks / ticks_per_second);
   for (size_t run = 0; run < runs; ++run) {
     const uint32_t flags = stated.flags[run];
-    Span span = (flags & cubic) != 0 ? Span::bezier : Span::straight;
-    if ((flags & constant) != 0) span = (flags & takes_next_value) != 0 ? Span::jump : Span::hold;
-    if (span == Span::bezier && (flags & tension_tangents) != 0) return std::nullopt;
-    for (uint32_t i = 0; i < stated.run_lengths[run] && curve.spans.size() < keys; ++i) {
-      const size_t key = curve.spans.size();
-      if (span == Span::bezier && key + 1 < keys) {
+    Interpolation interpolation =
+        (flags & cubic) != 0 ? Interpolation::bezier : Interpolation::linear;
+    if ((flags & constant) != 0)
+      interpolation =
+          (flags & takes_next_value) != 0 ? Interpolation::step_next : Interpolation::step;
+    if (interpolation == Interpolation::bezier && (flags & tension_tangents) != 0)
+      return std::nullopt;
+    for (uint32_t i = 0; i < stated.run_lengths[run] && curve.interpolations.size() < keys; ++i) {
+      const size_t key = curve.interpolations.size();
+      if (interpolation == Interpolation::bezier && key + 1 < keys) {
         set_handles(curve, key, flags, &stated.words[4 * run]);
       }
-      curve.spans.push_back(span);
+      curve.interpolations.push_back(interpolation);
     }
   }
-  return curve.is_sound() ? std::optional(std::move(curve)) : std::nullopt;
+  return curve.is_valid() ? std::optional(std::move(curve)) : std::nullopt;
 }
 
 }  // namespace
 
-bool straighten_fbx_curve(FbxRecord& record) {
+bool linearize_fbx_curve(FbxRecord& record) {
   const auto array = [&](std::string_view name) -> const FbxValue& {
     return record.child(name).value(0);
   };
-  StatedCurve stated{.flags = array("KeyAttrFlags").numbers<uint32_t>()};
+  CurveArrays stated{.flags = array("KeyAttrFlags").numbers<uint32_t>()};
   const auto is_curved = [](uint32_t flags) { return (flags & (constant | cubic)) != 0; };
   if (std::ranges::none_of(stated.flags, is_curved)) return true;
   stated.ticks = array("KeyTime").numbers<int64_t>();
@@ -100,14 +104,14 @@ bool straighten_fbx_curve(FbxRecord& record) {
   const std::optional<Curve> curve = curve_of(stated);
   if (!curve) return false;
 
-  const Curve straight = straightened(*curve);
+  const Curve linear = linearized(*curve);
   std::vector<int64_t> ticks;
-  ticks.reserve(straight.times.size());
-  for (const double time : straight.times) ticks.push_back(std::llround(time * ticks_per_second));
+  ticks.reserve(linear.times.size());
+  for (const double time : linear.times) ticks.push_back(std::llround(time * ticks_per_second));
   record.find_child("KeyTime")->values[0].set_numbers(ticks);
   record.find_child("KeyValueFloat")
       ->values[0]
-      .set_numbers(std::vector<float>(straight.values.begin(), straight.values.end()));
+      .set_numbers(std::vector<float>(linear.values.begin(), linear.values.end()));
   return true;
 }
 

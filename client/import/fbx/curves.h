@@ -4,8 +4,8 @@
 
 namespace chiaro::importer {
 
-// Gives an `AnimationCurve` straight keys. False if it is left as it was, because it is incomplete
-// or has tension, continuity and bias in place of tangents.
-bool straighten_fbx_curve(FbxRecord& record);
+// Rewrites an `AnimationCurve` with linear keys. False if it is left as it was, because it is
+// incomplete or has tension, continuity and bias (TCB) in place of tangents.
+bool linearize_fbx_curve(FbxRecord& record);
 
 }  // namespace chiaro::importer

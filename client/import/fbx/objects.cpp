@@ -3,7 +3,7 @@
 namespace chiaro::importer {
 
 std::vector<double> property_of(const FbxRecord& object, std::string_view name) {
-  // After the name come two types and the flags.
+  // A property's values are its name, two type names, its flags, and then its numbers.
   constexpr size_t first_number = 4;
   std::vector<double> numbers;
   for (const FbxRecord& property : object.child("Properties70").children) {
@@ -25,8 +25,8 @@ FbxObjects::FbxObjects(FbxRecord& root) {
   for (const FbxRecord& object : objects_) by_id[id_of(object)] = &object;
   for (FbxRecord& stated : connections->children) {
     if (stated.values.size() < 3) continue;
-    const auto child = by_id.find(stated.values[1].whole());
-    const auto parent = by_id.find(stated.values[2].whole());
+    const auto child = by_id.find(stated.values[1].integer());
+    const auto parent = by_id.find(stated.values[2].integer());
     if (child == by_id.end() || parent == by_id.end()) continue;
     links_.push_back({child->second, parent->second, stated.value(3).text(), &stated.values[2]});
     by_parent_.emplace(parent->second, links_.back());

@@ -8,7 +8,7 @@
 
 namespace chiaro::importer {
 
-inline int64_t id_of(const FbxRecord& object) { return object.value(0).whole(); }
+inline int64_t id_of(const FbxRecord& object) { return object.value(0).integer(); }
 // Such as "Mesh" or "Camera".
 inline std::string_view subclass_of(const FbxRecord& object) { return object.value(2).text(); }
 
@@ -20,7 +20,7 @@ class FbxObjects {
   struct Link {
     const FbxRecord* child;
     const FbxRecord* parent;
-    // Of the parent; empty for a link to the whole object.
+    // The parent's property that the link drives; empty for a link to the whole object.
     std::string_view property;
     FbxValue* parent_id;
   };
@@ -28,7 +28,7 @@ class FbxObjects {
   explicit FbxObjects(FbxRecord& root);
 
   std::span<FbxRecord> all() const { return objects_; }
-  // In the file's order, between objects that exist.
+  // Links in the file's order. Those that name a missing object are left out.
   const std::vector<Link>& links() const { return links_; }
   std::vector<Link> links_to(const FbxRecord& parent) const;
 

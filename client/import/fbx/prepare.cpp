@@ -22,15 +22,16 @@ void make_names_unique(const FbxObjects& objects) {
   }
 }
 
-std::vector<Link> parts_of(const FbxObjects& objects, const FbxRecord& whole,
+std::vector<Link> parts_of(const FbxObjects& objects, const FbxRecord& owner,
                            std::string_view subclass) {
-  std::vector<Link> links = objects.links_to(whole);
+  std::vector<Link> links = objects.links_to(owner);
   std::erase_if(links, [&](const Link& link) { return subclass_of(*link.child) != subclass; });
   return links;
 }
 
-// Assimp numbers keys by a deformer's channels, and targets by a mesh's shapes. Those agree if the
-// mesh has one deformer, and each channel one shape. False if shapes had to go.
+// Assimp indexes morph keys by a deformer's channels, and morph targets by a mesh's shapes. To make
+// the two agree, this leaves each mesh one deformer and each channel one shape. False if in-between
+// shapes were dropped.
 bool line_up_blend_shapes(const FbxObjects& objects) {
   bool is_whole = true;
   for (const FbxRecord& geometry : objects.all()) {
@@ -39,7 +40,7 @@ bool line_up_blend_shapes(const FbxObjects& objects) {
       for (const Link& channel : parts_of(objects, *deformer.child, "BlendShapeChannel")) {
         const std::vector<Link> shapes = parts_of(objects, *channel.child, "Shape");
         channel.parent_id->set_id(shapes.empty() ? 0 : id_of(*deformers[0].child));
-        // The last is the one at full weight.
+        // Keeps the last shape, which is the one at full weight.
         for (size_t i = 0; i + 1 < shapes.size(); ++i) shapes[i].parent_id->set_id(0);
         is_whole = is_whole && shapes.size() <= 1;
       }
@@ -64,7 +65,7 @@ double vertical_fov(const FbxRecord& camera) {
   const double aspect = stated("AspectWidth", 320) / stated("AspectHeight", 200);
   if (mode == horizontal_angle) return vertical_from_horizontal(angle, aspect);
 
-  // The film is in inches. `GateFit` says how the picture lies on it.
+  // The film's size is in inches. `GateFit` says how the picture is fitted to the film.
   constexpr double fit_width = 2;
   constexpr double fit_within = 3;
   constexpr double fit_around = 4;
@@ -99,7 +100,7 @@ PreparedFile prepare_fbx(std::string bytes) {
   if (!line_up_blend_shapes(objects)) notes.warnings.emplace_back("not read: in-between shapes");
   bool is_straight = true;
   for (FbxRecord& object : objects.all()) {
-    if (object.name == "AnimationCurve") is_straight = straighten_fbx_curve(object) && is_straight;
+    if (object.name == "AnimationCurve") is_straight = linearize_fbx_curve(object) && is_straight;
   }
   if (!is_straight) notes.warnings.emplace_back(curved_keys_warning);
   return {write_fbx_records(root, bytes), std::move(notes)};

@@ -21,8 +21,8 @@ void check_version(int64_t version) {
   if (version < 7100) reject("FBX {} is too old; save it as FBX 2011 or later", version);
 }
 
-// A record starts with three numbers: its end, and the count and size of its values. An end of zero
-// closes a list.
+// Reads and writes binary FBX. A record starts with three numbers: its end offset, and the count
+// and byte size of its values. An end offset of zero closes a list of records.
 class BinaryForm {
  public:
   explicit BinaryForm(std::string_view bytes) : bytes_(bytes) {
@@ -188,7 +188,7 @@ FbxRecord read_fbx_records(std::string_view bytes) {
   if (bytes.find(header) == std::string_view::npos) reject("this is not an FBX file");
   read_text_children(root, bytes, 0);
   if (root.child("Connections").children.empty()) cut_short();
-  if (const int64_t version = root.child(header).child("FBXVersion").value(0).whole()) {
+  if (const int64_t version = root.child(header).child("FBXVersion").value(0).integer()) {
     check_version(version);
   }
   return root;

@@ -9,24 +9,25 @@
 
 namespace chiaro::importer {
 
-// Asked for another type than it has, a value gives zero or nothing.
+// One value of a record. A getter of the wrong type returns zero or an empty result.
 class FbxValue {
  public:
   FbxValue() = default;
   FbxValue(std::string_view stored, bool is_binary) : original_(stored), is_binary_(is_binary) {}
 
   double number() const;
-  int64_t whole() const;
+  int64_t integer() const;
   std::string_view text() const;
   // An object's name, without its class.
   std::string_view name() const;
-  // For int64_t, float, and uint32_t, which gives the bits of floats too.
+  // An array's elements. `Number` is int64_t, float or uint32_t; the last also gives the bits of
+  // floats.
   template <typename Number>
   std::vector<Number> numbers() const;
 
   void set_id(int64_t id);
   void set_name(const std::string& kind, const std::string& name);
-  // For int64_t and float.
+  // `Number` is int64_t or float.
   template <typename Number>
   void set_numbers(const std::vector<Number>& numbers);
 
@@ -48,7 +49,7 @@ struct FbxRecord {
   // In a binary file, what follows the last child.
   std::string_view tail;
 
-  // These give an empty one where there is none.
+  // These return an empty value or record if there is no such one.
   const FbxValue& value(size_t index) const;
   const FbxRecord& child(std::string_view wanted) const;
   // Null where there is none.

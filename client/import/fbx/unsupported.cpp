@@ -22,7 +22,8 @@ bool differs(const FbxRecord& object, std::string_view property, double usual) {
                              [&](double number) { return std::abs(number - usual) > 1e-4; });
 }
 
-// Exporters bake keys on properties that never change, and those lose nothing.
+// Whether the link's curves change one of `properties`. Exporters also bake constant curves, and
+// ignoring those loses nothing.
 bool animates(const FbxObjects& objects, const Link& link, Names properties) {
   return is_among(link.property, properties) &&
          std::ranges::any_of(objects.links_to(*link.child), [](const Link& curve) {
@@ -31,7 +32,8 @@ bool animates(const FbxObjects& objects, const Link& link, Names properties) {
          });
 }
 
-// Maya's joints state this by default, and it matters only under a parent that is scaled.
+// Whether a child uses segment scale compensation. Maya's joints do by default, but it matters only
+// under a scaled parent.
 bool shields_child_from_scale(const FbxObjects& objects, const FbxRecord& parent) {
   const std::vector<Link> links = objects.links_to(parent);
   const auto is_shielded = [](const Link& link) { return states(*link.child, "InheritType", 2); };

@@ -3,7 +3,7 @@
 #include <zlib.h>
 
 #include "client/import/fbx/records.h"
-#include "client/import/model/words.h"
+#include "client/import/model/tokenizer.h"
 #include "proto/base/array.h"
 
 namespace chiaro::importer {
@@ -14,7 +14,8 @@ using namespace std::string_view_literals;
 constexpr std::string_view binary_separator = "\0\1"sv;
 constexpr std::string_view text_separator = "::";
 
-// After the letter come the count, whether it is compressed, and the size of the data.
+// In a binary array, the type letter is followed by the count, a compression flag and the data's
+// size.
 template <typename Number>
 std::vector<Number> binary_numbers(std::string_view array) {
   constexpr size_t header = 13;
@@ -56,10 +57,10 @@ double FbxValue::number() const {
   if (!is_binary_) return parsed_or_zero<double>(bytes);
   if (bytes[0] == 'D') return element_at<double>(bytes.substr(1), 0);
   if (bytes[0] == 'F') return element_at<float>(bytes.substr(1), 0);
-  return static_cast<double>(whole());
+  return static_cast<double>(integer());
 }
 
-int64_t FbxValue::whole() const {
+int64_t FbxValue::integer() const {
   const std::string_view bytes = stored();
   if (!is_binary_) return parsed_or_zero<int64_t>(bytes);
   if (bytes[0] == 'L') return element_at<int64_t>(bytes.substr(1), 0);

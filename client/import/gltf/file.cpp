@@ -94,7 +94,7 @@ std::string Json::text() const {
   return value_ != nullptr && value_->IsString() ? value_->Get<std::string>() : "";
 }
 
-float normalizer(const tinygltf::Accessor& accessor) {
+float normalization_scale(const tinygltf::Accessor& accessor) {
   switch (accessor.normalized ? accessor.componentType : 0) {
     case TINYGLTF_COMPONENT_TYPE_BYTE: return INT8_MAX;
     case TINYGLTF_COMPONENT_TYPE_UNSIGNED_BYTE: return UINT8_MAX;
@@ -164,7 +164,7 @@ std::string GltfFile::decompress(const Json& compression) {
       filter != "EXPONENTIAL") {
     reject("unknown meshopt filter {}", in_quotes(one_line(filter)));
   }
-  // At best, two bits stand for sixteen bytes.
+  // meshopt's best ratio is 2 bits for 16 bytes, so a larger output cannot be real.
   if (count * stride > 64 * source.size()) reject("its meshopt data is cut short");
   std::string bytes(count * stride, '\0');
   int status = 0;
@@ -212,7 +212,8 @@ std::vector<Number> GltfFile::numbers(int accessor, size_t width) {
     }
     std::vector<Number> values;
     if (stated.bufferView < 0) {
-      // Such zeros go with as many vertices or keys that do take room, however well packed.
+      // An accessor without a buffer view is all zeros and costs the file nothing. A real one goes
+      // with as many stored vertices or keys, so the file's size bounds its count.
       if (stated.count > limits::mebibyte + 16 * bytes_read_) {
         reject("{} elements without a buffer view are too many for a file this small",
                stated.count);
@@ -245,7 +246,7 @@ std::vector<Number> GltfFile::numbers(int accessor, size_t width) {
 
 std::vector<float> GltfFile::floats(int accessor, size_t width) {
   std::vector<float> values = numbers<float>(accessor, width);
-  if (const float one = normalizer(model_.accessors[accessor]); one != 1) {
+  if (const float one = normalization_scale(model_.accessors[accessor]); one != 1) {
     for (float& value : values) value = std::max(value / one, -1.0F);
   }
   return values;

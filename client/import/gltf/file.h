@@ -47,21 +47,23 @@ class Json {
   const tinygltf::Value* value_;
 };
 
-// Where `GltfFile` files a primitive's indices among its attributes.
+// The attribute name under which `GltfFile` stores a primitive's index accessor.
 inline const std::string indices_attribute = "indices";
 
 class GltfFile {
  public:
   GltfFile(std::string bytes, CompanionReader companions);
 
-  // Its buffers are not loaded, and its images have only a name, a URI and a buffer view.
+  // The parsed JSON. Its buffers are not loaded, and its images have only a name, a URI and a
+  // buffer view.
   const tinygltf::Model& model() const { return model_; }
 
-  // Decompressed if need be.
+  // A buffer view's bytes, after any meshopt decompression.
   std::string_view view_bytes(int view);
   std::string image_bytes(int image);
   size_t width_of(int accessor) const;
-  // An accessor's numbers, with normalised integers scaled. It must have `width` to an element.
+  // An accessor's numbers, with normalised integers scaled. Throws unless each element has `width`
+  // components.
   std::vector<float> floats(int accessor, size_t width);
   std::vector<uint32_t> integers(int accessor);
 
@@ -73,14 +75,14 @@ class GltfFile {
   std::vector<Number> numbers(int accessor, size_t width);
 
   CompanionReader companions_;
-  // Of the file, and of the buffers loaded so far.
+  // The size of the file plus that of the buffers loaded so far.
   size_t bytes_read_ = 0;
   tinygltf::Model model_;
   std::map<int, std::string> buffers_;
   std::map<int, std::string> decompressed_views_;
 };
 
-// The stored value that stands for 1.
-float normalizer(const tinygltf::Accessor& accessor);
+// The stored integer that stands for 1 in a normalised accessor; otherwise 1.
+float normalization_scale(const tinygltf::Accessor& accessor);
 
 }  // namespace chiaro::importer

@@ -15,7 +15,7 @@ namespace {
 
 using Channel = pb::Model::Channel;
 
-// Those that we read, and those about nothing that a stylized picture shows.
+// True for extensions that we read, and for those that cannot affect a stylized picture.
 bool can_draw_with(std::string_view extension) {
   static const std::set<std::string_view> known{
       "EXT_lights_image_based", "EXT_mesh_gpu_instancing",    "EXT_meshopt_compression",
@@ -102,7 +102,7 @@ class GltfImporter {
     }
   }
 
-  // Depth first, each once.
+  // The scene's nodes, depth first, each once.
   std::vector<int> scene_nodes() const {
     std::vector<int> pending;
     if (gltf_.scenes.empty()) {
@@ -156,7 +156,7 @@ class GltfImporter {
   void show(int node) {
     const uint32_t index = place(node);
     const tinygltf::Node& stated = gltf_.nodes[node];
-    if (stated.mesh >= 0) show_mesh(node);
+    if (stated.mesh >= 0) attach_mesh(node);
     if (stated.camera >= 0 && (first_camera_ < 0 || stated.camera < first_camera_)) {
       first_camera_ = stated.camera;
       mounts_.camera = {{index}, lens_of(entry_at(gltf_.cameras, stated.camera, "camera"))};
@@ -174,11 +174,11 @@ class GltfImporter {
     }
   }
 
-  void show_mesh(int node) {
+  void attach_mesh(int node) {
     const tinygltf::Node& stated = gltf_.nodes[node];
     const tinygltf::Mesh& mesh = entry_at(gltf_.meshes, stated.mesh, "mesh");
     if (!meshes_.contains(stated.mesh)) meshes_[stated.mesh] = add_mesh(stated.mesh);
-    const std::optional<MeshUse>& use = meshes_[stated.mesh];
+    const std::optional<MeshRef>& use = meshes_[stated.mesh];
     if (!use) return;
     const Json instances = Json(stated.extensions, "EXT_mesh_gpu_instancing")["attributes"];
     mesh_nodes_[node] = instances ? add_instances(instances, *placed_[node])
@@ -189,7 +189,7 @@ class GltfImporter {
                               return one.attributes.contains("JOINTS_0");
                             });
     for (const uint32_t index : mesh_nodes_[node]) {
-      builder_.show_mesh(index, *use);
+      builder_.attach_mesh(index, *use);
       builder_.node(index).mutable_morph_weights()->Assign(weights.begin(), weights.end());
       if (!is_skinned) continue;
       const uint32_t skin = use_skin(stated.skin);
@@ -197,7 +197,7 @@ class GltfImporter {
     }
   }
 
-  std::optional<MeshUse> add_mesh(int mesh) {
+  std::optional<MeshRef> add_mesh(int mesh) {
     try {
       Geometry whole;
       for (const tinygltf::Primitive& primitive : gltf_.meshes[mesh].primitives) {
@@ -210,7 +210,7 @@ class GltfImporter {
           if (morphs_surface(primitive)) builder_.warn("not read: morphs of UVs and colours");
           // MToon ignores vertex colours, and avatars keep masks in them.
           if (is_mtoon(gltf_, primitive.material)) part.streams.erase({Stream::colors});
-          add_section(whole, std::move(part), materials_.use(primitive.material));
+          add_submesh(whole, std::move(part), materials_.use(primitive.material));
         }
       }
       return builder_.add_mesh(std::move(whole));
@@ -221,7 +221,7 @@ class GltfImporter {
   }
 
   std::vector<uint32_t> add_instances(const Json& attributes, uint32_t parent) {
-    // There may be no attributes but an application's own.
+    // All attributes give the count, since a file may have only custom ones.
     size_t count = 0;
     for (const std::string& name : attributes.keys()) {
       count =
@@ -328,12 +328,12 @@ class GltfImporter {
   CameraAndLights mounts_;
   int first_camera_ = -1;
   NodeIndex root_;
-  // These go by the file's indices.
+  // These are indexed by the file's node, mesh or skin numbers.
   std::vector<int> parents_;
   std::vector<NodeIndex> placed_;
   std::set<int> hidden_;
   std::map<int, std::vector<uint32_t>> mesh_nodes_;
-  std::map<int, std::optional<MeshUse>> meshes_;
+  std::map<int, std::optional<MeshRef>> meshes_;
   std::map<int, uint32_t> skins_;
 };
 

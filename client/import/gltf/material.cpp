@@ -7,7 +7,7 @@ namespace {
 
 using Map = pb::Material::Map;
 
-TextureUse transformed(TextureUse use, const Json& transform) {
+TextureRef transformed(TextureRef use, const Json& transform) {
   use.uv_set = std::max(transform["texCoord"] ? transform["texCoord"].index() : use.uv_set, 0);
   use.offset = transform["offset"].vector(use.offset);
   use.rotation = transform["rotation"].number(0);
@@ -16,7 +16,7 @@ TextureUse transformed(TextureUse use, const Json& transform) {
 }
 
 template <typename Info>
-TextureUse parsed_use(const Info& info) {
+TextureRef parsed_ref(const Info& info) {
   return transformed({info.index, info.texCoord}, Json(info.extensions, "KHR_texture_transform"));
 }
 
@@ -29,7 +29,7 @@ Map::Wrap wrap_of(int mode) {
   return mode == TINYGLTF_TEXTURE_WRAP_MIRRORED_REPEAT ? Map::WRAP_MIRROR : Map::WRAP_REPEAT;
 }
 
-// An image that only an extension names is tried too, so that the warning can give its format.
+// Falls back to an image that only an extension names, so that the warning can state its format.
 int image_of(const tinygltf::Texture& texture) {
   int image = texture.source;
   for (const auto& extension : texture.extensions) {
@@ -40,16 +40,16 @@ int image_of(const tinygltf::Texture& texture) {
 
 }  // namespace
 
-TextureUse texture_use(const Json& info) {
+TextureRef texture_ref(const Json& info) {
   return transformed({info["index"].index(), info["texCoord"].index()},
                      info["extensions"]["KHR_texture_transform"]);
 }
 
-TextureUse texture_use(const tinygltf::TextureInfo& info) { return parsed_use(info); }
+TextureRef texture_ref(const tinygltf::TextureInfo& info) { return parsed_ref(info); }
 
-TextureUse base_color_texture(const tinygltf::Material& material) {
-  if (const Json older = specular_glossiness(material)) return texture_use(older["diffuseTexture"]);
-  return parsed_use(material.pbrMetallicRoughness.baseColorTexture);
+TextureRef base_color_texture(const tinygltf::Material& material) {
+  if (const Json older = specular_glossiness(material)) return texture_ref(older["diffuseTexture"]);
+  return parsed_ref(material.pbrMetallicRoughness.baseColorTexture);
 }
 
 std::string GltfMaterials::image_digest(int image, bool opaque) {
@@ -68,7 +68,7 @@ std::string GltfMaterials::image_digest(int image, bool opaque) {
   });
 }
 
-std::optional<Map> GltfMaterials::map_for(const TextureUse& use, bool opaque) {
+std::optional<Map> GltfMaterials::map_for(const TextureRef& use, bool opaque) {
   if (use.texture < 0) return std::nullopt;
   const tinygltf::Texture& texture = entry_at(file_.model().textures, use.texture, "texture");
   if (image_of(texture) < 0) {
@@ -79,7 +79,7 @@ std::optional<Map> GltfMaterials::map_for(const TextureUse& use, bool opaque) {
   map.set_image(image_digest(image_of(texture), opaque));
   if (map.image().empty()) return std::nullopt;
   map.set_uv_set(use.uv_set);
-  if (use != TextureUse{use.texture, use.uv_set}) {
+  if (use != TextureRef{use.texture, use.uv_set}) {
     const double cosine = std::cos(use.rotation);
     const double sine = std::sin(use.rotation);
     for (const double number : {cosine * use.scale.x, sine * use.scale.y, use.offset.x,
@@ -100,7 +100,7 @@ pb::Material GltfMaterials::convert(const tinygltf::Material& stated) {
   pb::Material material;
   if (auto map = map_for(base_color_texture(stated))) *material.mutable_base_color_map() = *map;
   const Json older = specular_glossiness(stated);
-  // Only the raw `values` tell a stated white from the default.
+  // Only tinygltf's raw `values` tell an explicit white from the default.
   const bool has_factor =
       older ? static_cast<bool>(older["diffuseFactor"]) : stated.values.contains("baseColorFactor");
   if (has_factor || material.has_base_color_map()) {
@@ -115,7 +115,7 @@ pb::Material GltfMaterials::convert(const tinygltf::Material& stated) {
     material.set_alpha_mode(pb::Material::ALPHA_MODE_MASK);
     material.set_alpha_cutoff(static_cast<float>(stated.alphaCutoff));
   }
-  if (auto map = map_for(parsed_use(stated.normalTexture))) {
+  if (auto map = map_for(parsed_ref(stated.normalTexture))) {
     *material.mutable_normal_map() = *map;
     material.set_normal_scale(static_cast<float>(stated.normalTexture.scale));
   }

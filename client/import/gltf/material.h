@@ -8,7 +8,7 @@
 namespace chiaro::importer {
 
 // A material's reference to a texture.
-struct TextureUse {
+struct TextureRef {
   // -1 for none.
   int texture = -1;
   int uv_set = 0;
@@ -17,13 +17,13 @@ struct TextureUse {
   double rotation = 0;
   glm::dvec2 scale{1};
 
-  bool operator==(const TextureUse&) const = default;
+  bool operator==(const TextureRef&) const = default;
 };
 
 // From a glTF `textureInfo`.
-TextureUse texture_use(const Json& info);
-TextureUse texture_use(const tinygltf::TextureInfo& info);
-TextureUse base_color_texture(const tinygltf::Material& material);
+TextureRef texture_ref(const Json& info);
+TextureRef texture_ref(const tinygltf::TextureInfo& info);
+TextureRef base_color_texture(const tinygltf::Material& material);
 
 // Adds materials and images to the model as they are first asked for.
 class GltfMaterials {
@@ -32,11 +32,11 @@ class GltfMaterials {
 
   // The model's index for one of the file's materials, or for -1, the default.
   uint32_t use(int material);
-  // Model's indices by the file's.
+  // Maps the file's material indices to the model's.
   const std::map<int, uint32_t>& used() const { return materials_; }
 
   // Empty, after a warning, if the image cannot be read. `opaque` drops the image's alpha.
-  std::optional<pb::Material::Map> map_for(const TextureUse& use, bool opaque = false);
+  std::optional<pb::Material::Map> map_for(const TextureRef& use, bool opaque = false);
 
  private:
   std::string image_digest(int image, bool opaque);

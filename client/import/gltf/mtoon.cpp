@@ -12,9 +12,9 @@ MToon from_extension(const tinygltf::Material& material, const Json& stated) {
   toon.lit_color = glm::make_vec4(material.pbrMetallicRoughness.baseColorFactor.data());
   toon.lit_texture = base_color_texture(material);
   toon.shade_color = stated["shadeColorFactor"].vector(toon.shade_color);
-  toon.shade_texture = texture_use(stated["shadeMultiplyTexture"]);
+  toon.shade_texture = texture_ref(stated["shadeMultiplyTexture"]);
   toon.shift = stated["shadingShiftFactor"].number(toon.shift);
-  toon.shift_texture = texture_use(stated["shadingShiftTexture"]);
+  toon.shift_texture = texture_ref(stated["shadingShiftTexture"]);
   toon.shift_scale = stated["shadingShiftTexture"]["scale"].number(toon.shift_scale);
   toon.toony = stated["shadingToonyFactor"].number(toon.toony);
 
@@ -23,21 +23,21 @@ MToon from_extension(const tinygltf::Material& material, const Json& stated) {
     toon.emission =
         glm::make_vec3(material.emissiveFactor.data()) * strength["emissiveStrength"].number(1);
   }
-  toon.emission_texture = texture_use(material.emissiveTexture);
+  toon.emission_texture = texture_ref(material.emissiveTexture);
 
   toon.matcap_color = stated["matcapFactor"].vector(toon.matcap_color);
-  toon.matcap_texture = texture_use(stated["matcapTexture"]);
+  toon.matcap_texture = texture_ref(stated["matcapTexture"]);
   toon.rim_color = stated["parametricRimColorFactor"].vector(toon.rim_color);
   toon.rim_power = stated["parametricRimFresnelPowerFactor"].number(toon.rim_power);
   toon.rim_lift = stated["parametricRimLiftFactor"].number(toon.rim_lift);
-  toon.rim_texture = texture_use(stated["rimMultiplyTexture"]);
+  toon.rim_texture = texture_ref(stated["rimMultiplyTexture"]);
   toon.rim_lighting = stated["rimLightingMixFactor"].number(toon.rim_lighting);
 
   const std::string mode = stated["outlineWidthMode"].text();
   if (mode == "worldCoordinates") toon.outline = MToon::Outline::world;
   if (mode == "screenCoordinates") toon.outline = MToon::Outline::screen;
   toon.outline_width = stated["outlineWidthFactor"].number(0);
-  toon.outline_texture = texture_use(stated["outlineWidthMultiplyTexture"]);
+  toon.outline_texture = texture_ref(stated["outlineWidthMultiplyTexture"]);
   toon.outline_color = stated["outlineColorFactor"].vector(toon.outline_color);
   toon.outline_lighting = stated["outlineLightingMixFactor"].number(toon.outline_lighting);
 
@@ -59,10 +59,10 @@ MToon from_unity_properties(const Json& stated) {
   const auto color = [&](const char* name, double grey) {
     return glm::convertSRGBToLinear(vector(name, {grey, grey, grey, 1}));
   };
-  // The main texture's offset and scale hold for all.
+  // The main texture's offset and scale apply to all textures.
   const glm::dvec4 tiling = vector("_MainTex", {0, 0, 1, 1});
   const auto texture = [&](const char* name) {
-    return TextureUse{.texture = stated["textureProperties"][name].index(),
+    return TextureRef{.texture = stated["textureProperties"][name].index(),
                       .offset = {tiling.x, 1 - tiling.y - tiling.w},
                       .scale = {tiling.z, tiling.w}};
   };
@@ -89,7 +89,7 @@ MToon from_unity_properties(const Json& stated) {
   const double mode = number("_OutlineWidthMode", 0);
   if (mode == 1) toon.outline = MToon::Outline::world;
   if (mode == 2) toon.outline = MToon::Outline::screen;
-  // On the screen it counts hundredths of half the height.
+  // The width is in centimetres, or in screen mode in hundredths of half the frame's height.
   toon.outline_width = number("_OutlineWidth", 0) / (mode == 2 ? 200 : 100);
   toon.outline_texture = texture("_OutlineWidthTexture");
   toon.outline_channel = pb::Texture::CHANNEL_RED;

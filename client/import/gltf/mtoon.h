@@ -11,36 +11,36 @@ struct MToon {
   enum class Outline { none, world, screen };
 
   glm::dvec4 lit_color{1};
-  TextureUse lit_texture;
+  TextureRef lit_texture;
   glm::dvec3 shade_color{0};
-  TextureUse shade_texture;
+  TextureRef shade_texture;
   double shift = 0;
-  // Its red, times the scale, adds to the shift.
-  TextureUse shift_texture;
+  // This texture's red channel, times `shift_scale`, adds to `shift`.
+  TextureRef shift_texture;
   double shift_scale = 1;
   double toony = 0.9;
 
   glm::dvec3 emission{0};
-  TextureUse emission_texture;
+  TextureRef emission_texture;
 
   glm::dvec3 matcap_color{1};
-  TextureUse matcap_texture;
+  TextureRef matcap_texture;
   glm::dvec3 rim_color{0};
   double rim_power = 5;
   double rim_lift = 0;
-  // These two apply to the matcap as well.
-  TextureUse rim_texture;
+  // The rim's texture and lighting mix apply to the matcap as well.
+  TextureRef rim_texture;
   double rim_lighting = 1;
 
   Outline outline = Outline::none;
   // Metres, or a share of the frame's height.
   double outline_width = 0;
-  TextureUse outline_texture;
+  TextureRef outline_texture;
   pb::Texture::Channel outline_channel = pb::Texture::CHANNEL_GREEN;
   glm::dvec3 outline_color{0};
   double outline_lighting = 1;
 
-  // UVs and radians a second.
+  // UV animation, in UV units and radians per second.
   glm::dvec2 scroll{0};
   double spin = 0;
   bool has_animation_mask = false;

@@ -1,5 +1,5 @@
-// tinygltf drops what it cannot parse without a word, and refuses compressed geometry. So the JSON
-// is checked first, and the parts that it would mishandle are kept from it.
+// tinygltf silently drops what it cannot parse, and refuses compressed geometry. So the JSON is
+// checked first, and the parts that tinygltf would mishandle are hidden from it.
 #include <algorithm>
 #include <climits>
 #include <cmath>
@@ -82,7 +82,7 @@ void check_version(const Document& asset) {
   }
 }
 
-void check_whole(Document& value, const std::string& key) {
+void check_integer(Document& value, const std::string& key) {
   const double number = value.is_number() ? value.get<double>() : -1;
   const double largest = key.starts_with("byte") ? UINT32_MAX : INT_MAX;
   if (number < 0 || number > largest || number != std::floor(number)) {
@@ -93,7 +93,7 @@ void check_whole(Document& value, const std::string& key) {
 }
 
 void check_member(const std::string& key, Document& value) {
-  static const std::set<std::string> wholes{
+  static const std::set<std::string> integers{
       "buffer",   "bufferView", "byteLength", "byteOffset", "byteStride",
       "camera",   "count",      "index",      "input",      "inverseBindMatrices",
       "material", "mesh",       "mode",       "node",       "output",
@@ -102,12 +102,12 @@ void check_member(const std::string& key, Document& value) {
       {"translation", 3}, {"rotation", 4}, {"scale", 3}, {"matrix", 16}, {"baseColorFactor", 4}};
   // Some exporters write -1 for "none".
   const bool is_unset = value == -1 && (key == "skin" || key == "sampler" || key == "texCoord");
-  if ((wholes.contains(key) && !is_unset) || (key == "indices" && !value.is_object())) {
-    check_whole(value, key);
+  if ((integers.contains(key) && !is_unset) || (key == "indices" && !value.is_object())) {
+    check_integer(value, key);
   }
   const bool lists_nodes = key == "nodes" && !value.empty() && !value.front().is_object();
   if (key == "children" || key == "joints" || key == "attributes" || lists_nodes) {
-    for (Document& index : value) check_whole(index, key);
+    for (Document& index : value) check_integer(index, key);
   }
   // A normal map's `scale` is one number.
   if (const auto size = vectors.find(key); size != vectors.end() && !value.is_number()) {
@@ -128,7 +128,8 @@ void check_members(Document& value) {
   }
 }
 
-// Its own check of `indices` fails on accessors that have no buffer view.
+// Moves `indices` among the attributes, since tinygltf's check of it fails on accessors without a
+// buffer view.
 void hide_indices(Document& document) {
   for (Document& mesh : document["meshes"]) {
     for (Document& primitive : mesh["primitives"]) {
@@ -140,7 +141,8 @@ void hide_indices(Document& document) {
   }
 }
 
-// It drops channels that aim at no node, which must be warned of.
+// tinygltf drops animation channels without a target node. They are kept so that we can warn of
+// them.
 void keep_pointer_channels(Document& document) {
   for (Document& animation : document["animations"]) {
     for (Document& channel : animation["channels"]) {

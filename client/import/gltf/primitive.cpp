@@ -8,7 +8,7 @@
 #include <numeric>
 #include <optional>
 
-#include "client/import/model/words.h"
+#include "client/import/model/tokenizer.h"
 
 namespace chiaro::importer {
 namespace {
@@ -140,7 +140,7 @@ Geometry read_primitive(GltfFile& file, const tinygltf::Primitive& primitive) {
     const size_t width = is_rgb ? 3 : width_of(id->kind);
     std::vector<float>& values = geometry.streams[*id];
     if (const Json draco_id = draco["attributes"][name]) {
-      const float one = normalizer(entry_at(file.model().accessors, accessor, "accessor"));
+      const float one = normalization_scale(entry_at(file.model().accessors, accessor, "accessor"));
       values = draco_floats(*compressed, draco_id.index(), width, one);
     } else {
       values = file.floats(accessor, width);

@@ -33,7 +33,7 @@ pb::Layer& add_layer(pb::Style& style, const char* name) {
   return layer;
 }
 
-// Where a glTF texture lies after `time` seconds of UV animation, as a style says it.
+// A glTF texture's transform after some time of UV animation, in the terms of `pb::Texture`.
 struct Placement {
   glm::dvec2 scale;
   glm::dvec2 translate;
@@ -42,12 +42,13 @@ struct Placement {
 
 constexpr double rounding = 1e-6;
 
-// glTF scales and then turns about the corner; a style turns about the middle and then scales.
-bool has_placement(const TextureUse& use) {
+// Whether a style can express the transform. glTF scales and then rotates about the corner; a style
+// rotates about the middle and then scales.
+bool has_placement(const TextureRef& use) {
   return use.scale.x == use.scale.y || std::abs(std::sin(2 * use.rotation)) < rounding;
 }
 
-Placement placement_at(const TextureUse& use, const MToon& toon, double time) {
+Placement placement_at(const TextureRef& use, const MToon& toon, double time) {
   const double cosine = std::cos(use.rotation);
   const double sine = std::sin(use.rotation);
   const glm::dvec2 scale =
@@ -85,10 +86,11 @@ class StyleWriter {
     builder_.warn(fmt::format("style {}: {}", in_quotes(style_.name()), text));
   }
 
-  // `path` runs from the newest layer to the texture.
-  std::optional<pb::Texture> texture(const TextureUse& use, std::string_view path,
+  // `path` is the texture's path inside the layer that was added last.
+  std::optional<pb::Texture> texture(const TextureRef& use, std::string_view path,
                                      pb::Texture::Channel channel = pb::Texture::CHANNEL_ALL) {
-    // In a style an image's alpha is coverage, and MToon reads none but the material's.
+    // A style reads an image's alpha as coverage, but MToon ignores it, so the image is made
+    // opaque.
     const auto map = materials_.map_for(use, channel == pb::Texture::CHANNEL_ALL);
     if (!map) return std::nullopt;
     if (!uv_set_) uv_set_ = map->uv_set();
@@ -125,7 +127,7 @@ class StyleWriter {
   }
 
   // Keys stay within the ranges of `translate` and `rotate`.
-  void add_tracks(const TextureUse& use, std::string_view path) {
+  void add_tracks(const TextureRef& use, std::string_view path) {
     const Placement start = placement_at(use, toon_, 0);
     const Placement second = placement_at(use, toon_, 1);
     if (const double speed = glm::distance(start.translate, second.translate); speed > 0) {
@@ -192,12 +194,12 @@ class StyleWriter {
     }
   }
 
-  // Without its mask, a glow would cover the whole material.
-  bool has_lost(const TextureUse& mask) {
+  // Whether the mask's image could not be read. Without it, a glow would cover the whole material.
+  bool has_lost(const TextureRef& mask) {
     return mask.texture >= 0 && !materials_.map_for(mask, true);
   }
 
-  pb::Layer& add_glow(const char* name, const glm::dvec3& color, const TextureUse& use,
+  pb::Layer& add_glow(const char* name, const glm::dvec3& color, const TextureRef& use,
                       double tint) {
     pb::Layer& layer = add_layer(style_, name);
     layer.set_blend(pb::Layer::BLEND_ADD);
@@ -223,7 +225,7 @@ class StyleWriter {
     layer.mutable_lit_sphere()->set_space(pb::LitSphere::SPACE_VIEW);
   }
 
-  // clamp(1 - facing + lift) ^ power.
+  // MToon's rim is clamp(1 - facing + lift) ^ power.
   void add_rim() {
     if (toon_.rim_color == glm::dvec3(0) || has_lost(toon_.rim_texture)) return;
     pb::Layer& layer = add_glow("rim", toon_.rim_color, toon_.rim_texture, toon_.rim_lighting);
@@ -253,7 +255,7 @@ class StyleWriter {
     const bool in_world = toon_.outline == MToon::Outline::world;
     if (in_world) lines.set_unit(pb::Lines::UNIT_WORLD);
     lines.set_width(std::min(toon_.outline_width * (in_world ? 1 : frame_height_px), 128.0));
-    // MToon's outline is a swollen shell, which shows only where one surface passes another.
+    // MToon's outline is an inverted hull, which shows only at silhouettes.
     lines.mutable_breaks()->set_normal(false);
     lines.mutable_breaks()->set_material(false);
     if (auto image =

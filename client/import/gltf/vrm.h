@@ -5,7 +5,7 @@
 
 namespace chiaro::importer {
 
-// VRM 0.x, whose avatars face -z.
+// Whether it is VRM 0.x, whose avatars face -z.
 bool is_older_vrm(const tinygltf::Model& gltf);
 
 bool is_mtoon(const tinygltf::Model& gltf, int material);

@@ -18,17 +18,17 @@ namespace {
 // Angles are degrees between the normals of an edge's two triangles.
 constexpr float bent_angle = 32;
 constexpr float sharp_angle = 55;
-// The border of a sheet with a front and a back, whose normals cancel.
+// Past this, an edge is the border of a double-sided sheet, whose two normals would cancel.
 constexpr float fold_angle = 175;
-// A crease that fades out is followed down to this.
+// A crease that fades out is followed until its angle drops below this.
 constexpr float faint_angle = 8;
-// How many times more than their flanks edges bend.
+// Ratios of an edge's angle to that of the edges beside it (its flanks).
 constexpr double faint_contrast = 4;
 constexpr double clear_contrast = 8;
 constexpr double certain_contrast = 16;
 
 // Sums over the edges of a shell, or of a connected network of bent edges.
-struct Tally {
+struct EdgeStats {
   double bent_edges = 0;
   double half_bent_edges = 0;
   double points = 0;
@@ -37,7 +37,7 @@ struct Tally {
 
   bool stands_out(double contrast) const { return bend > contrast * flank_bend; }
   bool is_sharp() const { return bend > sharp_angle * bent_edges; }
-  // On a smooth surface, edges grow fewer as their bend grows.
+  // A smooth surface has fewer strongly bent edges than half-bent ones.
   bool is_machined() const {
     if (bent_edges >= half_bent_edges) return stands_out(clear_contrast);
     return is_sharp() && stands_out(certain_contrast);
@@ -154,19 +154,19 @@ class CreaseFinder {
       bent.push_back(edge);
       network_of.join(start(edge), end(edge));
     }
-    std::unordered_map<uint32_t, Tally> shells;
-    std::unordered_map<uint32_t, Tally> networks;
+    std::unordered_map<uint32_t, EdgeStats> shells;
+    std::unordered_map<uint32_t, EdgeStats> networks;
     for (uint32_t edge = 0; edge < twins_.size(); ++edge) {
       if (twins_[edge] < edge || angles_[edge] < bent_angle / 2) continue;
       if (angles_[edge] < bent_angle) ++shells[shell_of.find(start(edge))].half_bent_edges;
     }
     std::vector<bool> counted(points);
     for (const uint32_t edge : bent) {
-      Tally& network = networks[network_of.find(start(edge))];
-      for (Tally* tally : {&shells[shell_of.find(start(edge))], &network}) {
-        ++tally->bent_edges;
-        tally->bend += angles_[edge];
-        tally->flank_bend += flank_bend(edge, bent_angle);
+      EdgeStats& network = networks[network_of.find(start(edge))];
+      for (EdgeStats* stats : {&shells[shell_of.find(start(edge))], &network}) {
+        ++stats->bent_edges;
+        stats->bend += angles_[edge];
+        stats->flank_bend += flank_bend(edge, bent_angle);
       }
       for (const uint32_t point : {start(edge), end(edge)}) {
         if (!counted[point]) ++network.points;
@@ -175,7 +175,7 @@ class CreaseFinder {
     }
     std::vector<uint32_t> marked;
     for (const uint32_t edge : bent) {
-      const Tally& network = networks[network_of.find(start(edge))];
+      const EdgeStats& network = networks[network_of.find(start(edge))];
       const bool is_machined = shells[shell_of.find(start(edge))].is_machined();
       if (is_machined ? network.stands_out(faint_contrast) : network.is_sharp_loop()) {
         mark(edge, marked);

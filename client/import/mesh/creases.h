@@ -13,7 +13,8 @@ namespace chiaro::importer {
 
 inline constexpr uint32_t no_corner = std::numeric_limits<uint32_t>::max();
 
-// A corner is a place in the index list. It also names the edge from there to the next corner.
+// A corner is a position in the index list. It also stands for the half-edge from there to the next
+// corner.
 inline uint32_t next_corner(uint32_t corner) { return corner % 3 == 2 ? corner - 2 : corner + 1; }
 inline uint32_t previous_corner(uint32_t corner) {
   return corner % 3 == 0 ? corner + 2 : corner - 1;
@@ -27,7 +28,7 @@ struct WeldedSurface {
   std::vector<glm::vec3> normals;
 };
 
-// For each edge, the same edge in the triangle across it; `no_corner` on creases and borders.
+// For each half-edge, its twin in the adjacent triangle; `no_corner` on creases and borders.
 std::vector<uint32_t> smooth_neighbours(const WeldedSurface& surface);
 
 }  // namespace chiaro::importer

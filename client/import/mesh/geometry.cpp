@@ -42,7 +42,7 @@ void pad_streams(Geometry& geometry, size_t vertices) {
   }
 }
 
-// Exporters give these to faces without area.
+// Exporters write NaN normals and tangents for faces without area.
 void drop_undefined_directions(Geometry& geometry) {
   const auto is_defined = [](std::span<const float> numbers) {
     return std::ranges::all_of(numbers, [](float number) { return std::isfinite(number); });
@@ -95,17 +95,18 @@ void check_geometry(Geometry& geometry) {
   }
 }
 
-void add_section(Geometry& whole, Geometry part, uint32_t material) {
+void add_submesh(Geometry& whole, Geometry part, uint32_t material) {
   check_geometry(part);
   if (part.indices.empty()) return;
-  const Section section{part.indices.size() / 3, material};
-  check_triangle_count(whole.indices.size() / 3 + section.triangles);
-  if (whole.sections.empty()) {
+  const Submesh submesh{part.indices.size() / 3, material};
+  check_triangle_count(whole.indices.size() / 3 + submesh.triangles);
+  if (whole.submeshes.empty()) {
     whole = std::move(part);
-    whole.sections = {section};
+    whole.submeshes = {submesh};
     return;
   }
-  // No tangent is neutral; without any, the renderer follows the UVs.
+  // Tangents have no neutral value to pad with. Without any, the renderer derives them from the
+  // UVs.
   if (!whole.has(Stream::tangents) || !part.has(Stream::tangents)) {
     whole.streams.erase({Stream::tangents});
     part.streams.erase({Stream::tangents});
@@ -118,7 +119,7 @@ void add_section(Geometry& whole, Geometry part, uint32_t material) {
   }
   pad_streams(whole, whole.vertex_count());
   for (const uint32_t index : part.indices) whole.indices.push_back(index + first);
-  whole.sections.push_back(section);
+  whole.submeshes.push_back(submesh);
   whole.morph_targets = std::max(whole.morph_targets, part.morph_targets);
 }
 
@@ -178,7 +179,8 @@ void weld_vertices(Geometry& geometry) {
 
 void order_triangles(std::span<uint32_t> indices) {
   if (indices.empty()) return;
-  // The work grows with the range of the indices, which for one section of many is narrow.
+  // meshoptimizer's work grows with the largest index, so a submesh's indices are shifted to start
+  // at 0.
   const auto [low, high] = std::ranges::minmax(indices);
   for (uint32_t& index : indices) index -= low;
   constexpr unsigned cache_size = 16;

@@ -29,7 +29,7 @@ struct StreamId {
   Stream kind;
   // The UV set, the set of four joints, or the morph target.
   int set = 0;
-  // Of an attribute.
+  // Set only for `Stream::attribute`.
   std::string name;
 
   auto operator<=>(const StreamId&) const = default;
@@ -37,16 +37,16 @@ struct StreamId {
 
 size_t width_of(Stream kind);
 
-struct Section {
+struct Submesh {
   size_t triangles = 0;
   uint32_t material = 0;
 };
 
 struct Geometry {
-  // A zero normal stands for none.
+  // A zero normal means that the vertex has none.
   std::map<StreamId, std::vector<float>> streams;
   std::vector<uint32_t> indices;
-  std::vector<Section> sections;
+  std::vector<Submesh> submeshes;
   int morph_targets = 0;
 
   std::vector<float>& stream(Stream kind, int set = 0) { return streams[{kind, set}]; }
@@ -69,12 +69,12 @@ glm::vec4 linear_color(const glm::dvec4& encoded);
 void check_triangle_count(size_t triangles);
 
 // Refuses streams of unequal length, indices out of range and numbers that are not finite. Normals
-// and tangents that are not are dropped instead, to be worked out later.
+// and tangents that are not finite are dropped instead, and generated later.
 void check_geometry(Geometry& geometry);
 
-// Checks `part` and adds its triangles as a section, unless it has none. Streams that only one
-// side has get neutral values on the other.
-void add_section(Geometry& whole, Geometry part, uint32_t material);
+// Checks `part` and appends its triangles, if any, as a submesh. Streams that only one of the two
+// has are padded with neutral values.
+void add_submesh(Geometry& whole, Geometry part, uint32_t material);
 
 // Makes vertex i a copy of the former vertex `sources[i]`. The indices are left to the caller.
 void gather_vertices(Geometry& geometry, std::span<const uint32_t> sources);

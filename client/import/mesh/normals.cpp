@@ -38,8 +38,8 @@ glm::vec3 weighted_normal(std::span<const float> positions, std::span<const uint
   return sine > 0 ? normal * (std::atan2(sine, glm::dot(a, b)) / std::sqrt(sine)) : normal;
 }
 
-// Differences too small for a float at the mesh's far end do not count, so that a seam which
-// sin(2 pi) closed is closed.
+// For each vertex, the first one at the same position. Positions are snapped to a float's precision
+// at the largest coordinate, so that rounding, as in sin(2 pi), opens no seam.
 std::vector<uint32_t> first_at_position(const std::vector<float>& positions) {
   float largest = 0;
   for (const float number : positions) largest = std::max(largest, std::abs(number));

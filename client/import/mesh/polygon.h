@@ -7,8 +7,8 @@
 
 namespace chiaro::importer {
 
-// Cuts a polygon, convex or not, into triangles of the same winding, and appends their corners.
-// `corners` and `points` run in step.
+// Cuts a polygon, convex or not, into triangles of the same winding, and appends their indices.
+// `points[i]` is the position of `corners[i]`.
 void triangulate(std::span<const uint32_t> corners, std::span<const glm::dvec3> points,
                  std::vector<uint32_t>& indices);
 

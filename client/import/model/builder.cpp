@@ -39,21 +39,21 @@ void pack_skinning(Geometry& geometry, pb::Mesh& mesh) {
   const size_t kept = std::min(sets.size() * 4, max_influences);
   std::vector<uint16_t> joints;
   std::vector<float> weights;
-  std::vector<std::pair<float, float>> pulls;
+  std::vector<std::pair<float, float>> influences;
   for (size_t vertex = 0, count = geometry.vertex_count(); vertex < count; ++vertex) {
-    pulls.clear();
+    influences.clear();
     for (const auto& [set_joints, set_weights] : sets) {
       for (size_t i = vertex * 4; i < vertex * 4 + 4; ++i) {
         if (set_joints[i] < 0 || set_joints[i] > UINT16_MAX)
           reject("a joint index is out of range");
-        pulls.emplace_back(std::max(set_weights[i], 0.0F), set_joints[i]);
+        influences.emplace_back(std::max(set_weights[i], 0.0F), set_joints[i]);
       }
     }
-    std::ranges::sort(pulls, std::greater());
-    pulls.resize(kept);
+    std::ranges::sort(influences, std::greater());
+    influences.resize(kept);
     float sum = 0;
-    for (const auto& pull : pulls) sum += pull.first;
-    for (const auto& [weight, joint] : pulls) {
+    for (const auto& influence : influences) sum += influence.first;
+    for (const auto& [weight, joint] : influences) {
       joints.push_back(weight > 0 ? static_cast<uint16_t>(joint) : 0);
       weights.push_back(weight > 0 ? weight / sum : 0);
     }
@@ -64,8 +64,8 @@ void pack_skinning(Geometry& geometry, pb::Mesh& mesh) {
 
 void pack_mesh(Geometry geometry, pb::Mesh& mesh) {
   mesh.set_indices(packed(geometry.indices));
-  for (const Section& section : geometry.sections) {
-    mesh.add_sections()->set_triangle_count(section.triangles);
+  for (const Submesh& submesh : geometry.submeshes) {
+    mesh.add_sections()->set_triangle_count(submesh.triangles);
   }
   for (int i = 0; i < geometry.morph_targets; ++i) mesh.add_morph_targets();
   for (const auto& [id, numbers] : geometry.streams) {
@@ -174,20 +174,20 @@ uint32_t Builder::add_material(pb::Material material, std::string_view name) {
   return model_.materials_size() - 1;
 }
 
-std::optional<MeshUse> Builder::add_mesh(Geometry geometry) {
+std::optional<MeshRef> Builder::add_mesh(Geometry geometry) {
   check_result_size(blob_bytes_);
   check_geometry(geometry);
   if (geometry.indices.empty()) return std::nullopt;
-  MeshUse use{static_cast<uint32_t>(model_.meshes_size()), {}, geometry.morph_targets};
+  MeshRef use{static_cast<uint32_t>(model_.meshes_size()), {}, geometry.morph_targets};
   std::span<uint32_t> rest = geometry.indices;
-  for (const Section& section : geometry.sections) {
-    use.materials.push_back(section.material);
+  for (const Submesh& submesh : geometry.submeshes) {
+    use.materials.push_back(submesh.material);
     // Artists order blended faces by hand, back to front.
-    const pb::Material& material = model_.materials(static_cast<int>(section.material));
+    const pb::Material& material = model_.materials(static_cast<int>(submesh.material));
     if (material.alpha_mode() != pb::Material::ALPHA_MODE_BLEND) {
-      order_triangles(rest.first(section.triangles * 3));
+      order_triangles(rest.first(submesh.triangles * 3));
     }
-    rest = rest.subspan(section.triangles * 3);
+    rest = rest.subspan(submesh.triangles * 3);
   }
   complete_normals(geometry);
   order_vertices(geometry);
@@ -227,7 +227,7 @@ uint32_t Builder::add_node(std::string_view name, NodeIndex parent, const glm::d
   return index;
 }
 
-void Builder::show_mesh(uint32_t node_index, const MeshUse& use) {
+void Builder::attach_mesh(uint32_t node_index, const MeshRef& use) {
   node(node_index).set_mesh(use.mesh);
   node(node_index).mutable_materials()->Assign(use.materials.begin(), use.materials.end());
 }

@@ -22,11 +22,11 @@ class UniqueNames {
   std::string take(std::string_view wanted, std::string_view fallback);
 
  private:
-  // Each with the last number that was added to it.
+  // Maps each name in use to the last numeric suffix that was given to a duplicate of it.
   std::unordered_map<std::string, int> taken_;
 };
 
-struct MeshUse {
+struct MeshRef {
   uint32_t mesh = 0;
   std::vector<uint32_t> materials;
   int morph_targets = 0;
@@ -45,7 +45,7 @@ class Builder {
   pb::Scene& scene() { return *result_.mutable_scene(); }
   pb::Object& object() { return *scene().mutable_objects(0); }
 
-  // Says each thing once.
+  // Adds a warning to the result, unless it is already there.
   void warn(const std::string& text);
 
   // Returns the digest of the blob that `load` gives. If that throws, this warns and returns "".
@@ -57,16 +57,16 @@ class Builder {
   std::string read_companion(const std::string& name) const;
 
   uint32_t add_material(pb::Material material, std::string_view name);
-  // Its materials must have been added. Empty if there are no triangles.
-  std::optional<MeshUse> add_mesh(Geometry geometry);
+  // Adds a mesh whose materials have been added. Empty if it has no triangles.
+  std::optional<MeshRef> add_mesh(Geometry geometry);
 
   void check_room_for_nodes(size_t count) const;
   uint32_t add_node(std::string_view name, NodeIndex parent);
-  // A matrix with shear takes two nodes. Returns the inner one, which has the name.
+  // A matrix with shear takes two nodes. Returns the inner one, which gets `name`.
   uint32_t add_node(std::string_view name, NodeIndex parent, const glm::dmat4& matrix);
-  void show_mesh(uint32_t node_index, const MeshUse& use);
+  void attach_mesh(uint32_t node_index, const MeshRef& use);
 
-  // Does nothing if it has no channels.
+  // Ignores an animation without channels.
   void add_animation(pb::Model::Animation animation, std::string_view name);
 
   // Throws unless the model, as it stands, is valid and has triangles.

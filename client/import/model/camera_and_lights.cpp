@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "client/import/model/motion.h"
+#include "client/import/model/node_motion.h"
 #include "client/import/model/transform.h"
 #include "proto/base/error.h"
 #include "proto/base/limits.h"
@@ -25,7 +25,7 @@ struct Pose {
   glm::dvec3 forward() const { return 0.0 - backward(); }
 };
 
-// Samples a mount's pose wherever straight blending between samples would leave its path.
+// Samples a mount's pose densely enough that linear interpolation stays on its path.
 class PoseBaker {
  public:
   PoseBaker(const pb::Model& model, const Mount& mount)
@@ -65,8 +65,8 @@ class PoseBaker {
     return std::max(glm::length(a.position), glm::length(b.position));
   }
 
-  // A step becomes a short ramp that ends early, so that a frame at the key's time is past it
-  // though that time was rounded to a float.
+  // Adds the samples before `to`. A step becomes a short ramp that ends early, so that a frame at
+  // the key's time is past it even though that time was rounded to a float.
   void add_approach(const Pose& to, std::vector<Pose>& poses) const {
     const Pose from = poses.back();
     const double ramp = std::min(1e-4, (to.time - from.time) / 4);
@@ -96,16 +96,16 @@ class PoseBaker {
     add_between(middle, to, depth + 1, poses);
   }
 
-  Motion motion_;
+  NodeMotion motion_;
   glm::dmat4 offset_;
 };
 
 // Blender exports an animation for each object unless it is told not to.
 void warn_of_later_motion(Builder& builder, uint32_t node) {
   const pb::Model& model = builder.model();
-  if (Motion(model, node).moves()) return;
+  if (NodeMotion(model, node).moves()) return;
   for (int i = 1; i < model.animations_size(); ++i) {
-    if (!Motion(model, node, i).moves()) continue;
+    if (!NodeMotion(model, node, i).moves()) continue;
     return builder.warn(
         fmt::format("not played: the motion of {} in {}; export the shot as one animation",
                     in_quotes(builder.node(node).name()), in_quotes(model.animations(i).name())));

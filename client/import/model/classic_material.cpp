@@ -29,7 +29,7 @@ std::string ClassicMaterials::color_image(const std::string& color, const std::s
     const Pixels mask = decode_pixels(read_(opacity));
     const Pixels base = color.empty() ? Pixels{1, 1, std::string(4, '\xff')}
                                       : at_path(color, [&] { return decode_pixels(read_(color)); });
-    // Exporters name the colour image twice to say that its own alpha counts.
+    // Exporters give the colour image as the opacity map to mean "use its alpha channel".
     if (color == opacity) return Builder::image_blob(read_(color));
     return Builder::raw_image(with_alpha(base, mask));
   });

@@ -10,20 +10,20 @@ namespace chiaro::importer {
 struct ClassicMap {
   // Empty when there is no map.
   std::string file;
-  // With v upward.
+  // The UV transform, with v pointing up.
   glm::dvec2 offset{0};
   glm::dvec2 scale{1};
-  // Its UV set and wrapping.
+  // Holds only the UV set and the wrap modes.
   pb::Material::Map sampling;
 };
 
 struct ClassicMaterial {
-  // Linear.
+  // In linear RGB.
   std::optional<glm::dvec3> color;
   double opacity = 1;
   ClassicMap color_map;
   ClassicMap opacity_map;
-  // Used if it holds normals rather than heights.
+  // Used only if the image is a normal map rather than a height map.
   ClassicMap bump_map;
   double bump_scale = 1;
 };
@@ -42,7 +42,7 @@ class ClassicMaterials {
 
   Builder& builder_;
   Reader read_;
-  // Digests, by the files that they were made from.
+  // Image digests, by the names of the files that they were made from.
   std::map<std::pair<std::string, std::string>, std::string> color_images_;
   std::map<std::string, std::string> normal_images_;
 };

@@ -10,12 +10,12 @@
 
 namespace chiaro::importer {
 
-// Gives a file's bytes by the name that the model has for it; empty if there is no such file.
+// Reads a file by the name that the model uses for it; empty if there is no such file.
 using CompanionReader = std::function<std::optional<std::string>(const std::string& name)>;
 
-// Finds a file that a model names, though the name was written on another machine: with
-// backslashes, in another letter case, or under a folder that is not here. `tried` gains each place
-// that it looks at, up to the one where the file is.
+// Finds a file that a model names, even if the name was written on another machine: with
+// backslashes, in another letter case, or under a folder that is not here. Adds each path that it
+// checks to `tried`, up to and including the match.
 std::optional<std::filesystem::path> find_companion(const std::filesystem::path& folder,
                                                     std::string name,
                                                     std::set<std::filesystem::path>& tried);

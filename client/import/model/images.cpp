@@ -35,8 +35,8 @@ void check_size(uint32_t width, uint32_t height, size_t file_bytes) {
   }
 }
 
-// Anything else that starts like a PNG file, such as Apple's variant, is for our own decoder to
-// convert or refuse, since the daemon would refuse the whole model for it.
+// True only for a standard header. Variants such as Apple's are converted or refused here, since
+// the daemon would refuse the whole model for them.
 bool has_png_header(std::string_view bytes) {
   using namespace std::string_view_literals;
   if (bytes.size() < 29 || !bytes.starts_with("\x89PNG\r\n\x1a\n\0\0\0\rIHDR"sv)) return false;
@@ -78,19 +78,20 @@ void check_jpeg(std::string_view bytes) {
   if (bytes.find("\xff\xd9", at) == std::string_view::npos) reject("it is cut short");
 }
 
-// stb makes up the pixels of a file that stops short, so it reads through this, which notices.
-struct WatchedFile {
+// stb invents the pixels of a truncated file, so it reads through these callbacks, which detect a
+// read past the end.
+struct CheckedReader {
   std::string_view rest;
-  // stb's own buffer, which it asks to have filled whether or not it needs that much.
+  // stb's read-ahead buffer. A short read into it is normal, and is no sign of truncation.
   const char* buffer = nullptr;
   bool is_cut = false;
 
   static int read(void* self, char* target, int size) {
-    WatchedFile& file = *static_cast<WatchedFile*>(self);
+    CheckedReader& file = *static_cast<CheckedReader*>(self);
     const auto count = static_cast<int>(file.rest.copy(target, size));
     file.rest.remove_prefix(count);
     std::fill(target + count, target + size, '\0');
-    // Telling the format takes a look at all of the first fill.
+    // stb detects the format from its whole first read, so that one is padded with zeros.
     if (file.buffer == nullptr) {
       file.buffer = target;
       return size;
@@ -100,11 +101,13 @@ struct WatchedFile {
   }
 
   static void skip(void* self, int size) {
-    std::string_view& rest = static_cast<WatchedFile*>(self)->rest;
+    std::string_view& rest = static_cast<CheckedReader*>(self)->rest;
     rest.remove_prefix(std::min<size_t>(std::max(size, 0), rest.size()));
   }
 
-  static int is_at_end(void* self) { return static_cast<WatchedFile*>(self)->rest.empty() ? 1 : 0; }
+  static int is_at_end(void* self) {
+    return static_cast<CheckedReader*>(self)->rest.empty() ? 1 : 0;
+  }
 };
 
 uint8_t channel_at(const Pixels& pixels, size_t index) { return pixels.rgba[index]; }
@@ -137,8 +140,9 @@ Pixels decode_pixels(std::string_view bytes) {
   if (stbi_info_from_memory(data, size, &width, &height, nullptr) != 0) {
     // A BMP file with its top row first states a negative height.
     check_size(width, std::abs(int64_t{height}), bytes.size());
-    WatchedFile file{bytes};
-    const stbi_io_callbacks calls{WatchedFile::read, WatchedFile::skip, WatchedFile::is_at_end};
+    CheckedReader file{bytes};
+    const stbi_io_callbacks calls{CheckedReader::read, CheckedReader::skip,
+                                  CheckedReader::is_at_end};
     rgba.reset(stbi_load_from_callbacks(&calls, &file, &width, &height, nullptr, STBI_rgb_alpha));
     if (file.is_cut) reject("it is cut short");
   }

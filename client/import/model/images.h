@@ -14,7 +14,8 @@ struct Pixels {
   std::string rgba;
 };
 
-// Throws if it is a PNG or JPEG file that is cut short or too large.
+// Whether the daemon takes these bytes as they are. Throws for a PNG or JPEG file that is damaged,
+// cut short or too large.
 bool is_png_or_jpeg(std::string_view bytes);
 
 // Reads PNG, JPEG, TGA, BMP, GIF, PSD and PNM.
@@ -23,7 +24,7 @@ Pixels decode_pixels(std::string_view bytes);
 // The colour image with its alpha taken from `mask`: the mask's alpha if it has any, or its grey.
 Pixels with_alpha(const Pixels& color, const Pixels& mask);
 
-// Makes the image opaque. False if it was already.
+// Makes the image opaque. False if it already was.
 bool drop_alpha(Pixels& pixels);
 
 // Whether it is a tangent-space normal map rather than a height map; files call both "bump".

@@ -12,7 +12,7 @@ namespace {
 
 // Turns pairs of columns until all are perpendicular (one-sided Jacobi), and returns the rotation
 // that this multiplied `axes` by. Skew below `tolerance` is rounding, and is left.
-glm::dmat3 straighten(glm::dmat3& axes, double tolerance) {
+glm::dmat3 orthogonalize(glm::dmat3& axes, double tolerance) {
   glm::dmat3 turned(1);
   constexpr int steps = 36;
   for (int step = 0; step < steps; ++step) {
@@ -32,11 +32,13 @@ glm::dmat3 straighten(glm::dmat3& axes, double tolerance) {
   return turned;
 }
 
-// For perpendicular axes, any of which may be zero. The shortest takes the sign of a mirroring.
+// Splits perpendicular axes, any of which may be zero, into a rotation and a scale. In a mirroring,
+// the shortest axis gets the negative scale.
 void split_axes(const glm::dmat3& axes, Transform& transform) {
   std::array order{2, 1, 0};
   std::ranges::stable_sort(order, std::greater(), [&](int i) {
-    // Rounding must not decide among equal lengths, and the mirrored axis is best the flipped one.
+    // Lengths compare by powers of two, so that rounding cannot order equal axes. Among equals, a
+    // flipped axis goes last and takes the mirroring.
     return std::pair(std::round(std::log2(glm::length(axes[i]))), axes[i][i] > 0);
   });
   const auto [a, b, c] = order;
@@ -73,8 +75,8 @@ Decomposed decompose(const glm::dmat4& matrix) {
   Decomposed parts{{.translation = matrix[3]}};
   glm::dmat3 axes(matrix);
   constexpr double rounding = 1e-4;
-  if (glm::dmat3 trial = axes; straighten(trial, rounding) != glm::dmat3(1)) {
-    parts.inner = glm::quat_cast(glm::transpose(straighten(axes, 1e-14)));
+  if (glm::dmat3 trial = axes; orthogonalize(trial, rounding) != glm::dmat3(1)) {
+    parts.inner = glm::quat_cast(glm::transpose(orthogonalize(axes, 1e-14)));
   }
   split_axes(axes, parts.outer);
   return parts;

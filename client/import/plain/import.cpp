@@ -2,7 +2,7 @@
 #include "client/import/plain/import.h"
 
 #include "client/import/model/classic_material.h"
-#include "client/import/model/words.h"
+#include "client/import/model/tokenizer.h"
 
 namespace chiaro::importer {
 namespace {
@@ -10,7 +10,7 @@ namespace {
 using Library = std::map<std::string, ClassicMaterial>;
 
 // One to three numbers. Those left out are `fallback`, or else equal the first.
-glm::dvec3 read_numbers(Words& words, std::optional<double> fallback) {
+glm::dvec3 read_numbers(Tokenizer& words, std::optional<double> fallback) {
   const double first = words.number();
   glm::dvec3 numbers(first, glm::dvec2(fallback.value_or(first)));
   double number = 0;
@@ -18,7 +18,7 @@ glm::dvec3 read_numbers(Words& words, std::optional<double> fallback) {
   return numbers;
 }
 
-void read_options(Words& words, ClassicMap& map, double* bump_scale) {
+void read_options(Tokenizer& words, ClassicMap& map, double* bump_scale) {
   while (words.peek().starts_with('-')) {
     const std::string_view option = words.next();
     if (option == "-o") {
@@ -36,7 +36,8 @@ void read_options(Words& words, ClassicMap& map, double* bump_scale) {
   }
 }
 
-// Maya writes options after the name. Without any, this gives the size.
+// Maya writes options after the file's name. Returns where they start, or the text's size if there
+// are none.
 size_t start_of_late_options(std::string_view text) {
   size_t start = text.size();
   for (const char* option : {" -bm ", " -o ", " -s ", " -t ", " -mm ", " -clamp ", " -imfchan "}) {
@@ -45,27 +46,27 @@ size_t start_of_late_options(std::string_view text) {
   return start;
 }
 
-ClassicMap read_map(Words& words, const std::filesystem::path& folder, double* bump_scale) {
+ClassicMap read_map(Tokenizer& words, const std::filesystem::path& folder, double* bump_scale) {
   ClassicMap map;
   read_options(words, map, bump_scale);
   const std::string_view rest = words.rest_of_line();
   const size_t name_end = start_of_late_options(rest);
   std::string_view name = trimmed(rest.substr(0, name_end));
-  Words late(rest.substr(name_end));
+  Tokenizer late(rest.substr(name_end));
   read_options(late, map, bump_scale);
   if (name.size() > 1 && name.starts_with('"')) name = name.substr(1, name.size() - 2);
   if (!name.empty()) map.file = (folder / name).string();
   return map;
 }
 
-// Statements that outrank others of their material, whichever comes first.
+// `d` outranks `Tr`, and `norm` outranks `bump`, in whichever order a material states them.
 struct Seen {
   bool dissolve = false;
   bool normal_map = false;
 };
 
-void read_statement(const std::string& keyword, Words& words, const std::filesystem::path& folder,
-                    ClassicMaterial& material, Seen& seen) {
+void read_statement(const std::string& keyword, Tokenizer& words,
+                    const std::filesystem::path& folder, ClassicMaterial& material, Seen& seen) {
   if (keyword == "kd") {
     material.color = read_numbers(words, std::nullopt);
   } else if (keyword == "d") {
@@ -73,7 +74,8 @@ void read_statement(const std::string& keyword, Words& words, const std::filesys
     material.opacity = words.number();
     seen.dissolve = true;
   } else if (keyword == "tr" && !seen.dissolve) {
-    // Some programs write opacity here, and none means a wholly invisible material.
+    // Some programs write opacity rather than transparency here. None intends an invisible
+    // material, so 1 is ignored.
     if (const double clear = words.number(); clear < 1) material.opacity = 1 - clear;
   } else if (keyword == "map_kd") {
     material.color_map = read_map(words, folder, nullptr);
@@ -92,9 +94,9 @@ void read_library(const std::string& name, Builder& builder, Library& library) {
   const std::filesystem::path folder = std::filesystem::path(name).parent_path();
   ClassicMaterial* material = nullptr;
   Seen seen;
-  Words lines(text);
+  Tokenizer lines(text);
   for (int line = 1; !lines.done(); ++line) {
-    Words words(lines.rest_of_line());
+    Tokenizer words(lines.rest_of_line());
     const std::string keyword = lower_case(words.next());
     try {
       if (keyword == "newmtl") {
@@ -109,7 +111,7 @@ void read_library(const std::string& name, Builder& builder, Library& library) {
   }
 }
 
-// The line is one name with spaces, or several names, perhaps in quotes.
+// An `mtllib` line is one name with spaces, or several names, perhaps in quotes.
 std::vector<std::string> library_names(const std::string& line) {
   std::vector<std::string> names = split(line, line.starts_with('"') ? '"' : ' ');
   std::erase_if(names, [](const std::string& name) { return trimmed(name).empty(); });
@@ -117,7 +119,7 @@ std::vector<std::string> library_names(const std::string& line) {
   return std::ranges::all_of(names, is_library) ? names : std::vector{line};
 }
 
-// False if one was missing.
+// False if a library could not be read.
 bool read_libraries(const PlainModel& plain, Builder& builder, Library& library) {
   bool complete = true;
   for (const std::string& line : std::set(plain.libraries.begin(), plain.libraries.end())) {
@@ -125,7 +127,7 @@ bool read_libraries(const PlainModel& plain, Builder& builder, Library& library)
       try {
         read_library(name, builder, library);
       } catch (const Error& error) {
-        builder.warn(fmt::format("materials {} are left out: {}", shown(name), error.what()));
+        builder.warn(fmt::format("materials {} are left out: {}", quoted_word(name), error.what()));
         complete = false;
       }
     }
@@ -144,20 +146,20 @@ void import_plain(PlainModel plain, Builder& builder) {
                              [&](const auto& name) { return builder.read_companion(name); });
   std::map<std::string, uint32_t> added;
   for (PlainPart& part : plain.parts) {
-    for (Section& section : part.geometry.sections) {
-      const std::string& name = plain.materials[section.material];
+    for (Submesh& submesh : part.geometry.submeshes) {
+      const std::string& name = plain.materials[submesh.material];
       if (!added.contains(name)) {
         if (complete && !library.contains(name)) {
-          builder.warn(fmt::format("material {} is in no library", shown(name)));
+          builder.warn(fmt::format("material {} is in no library", quoted_word(name)));
         }
         added[name] = materials.add(library[name], name.empty() ? "default" : name);
       }
-      section.material = added[name];
+      submesh.material = added[name];
     }
     const auto use = builder.add_mesh(std::move(part.geometry));
     if (!use) continue;
     const uint32_t node = builder.add_node(part.name.empty() ? "mesh" : part.name, std::nullopt);
-    builder.show_mesh(node, *use);
+    builder.attach_mesh(node, *use);
     if (part.origin == glm::dvec3(0)) continue;
     set_numbers(builder.node(node).mutable_translation(), part.origin);
   }

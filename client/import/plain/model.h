@@ -10,7 +10,7 @@ namespace chiaro::importer {
 
 struct PlainPart {
   std::string name;
-  // Its sections' materials index `PlainModel::materials`.
+  // Its submeshes' materials index `PlainModel::materials`.
   Geometry geometry;
   // What the positions are relative to.
   glm::dvec3 origin{0};
@@ -35,8 +35,8 @@ PlainModel read_stl(std::string_view bytes);
 // an origin of their own, since floats would lose their detail.
 void set_positions(PlainPart& part, std::span<const glm::dvec3> points);
 
-// Records each vertex's number in the file, by which a vertex cache's frames find it however their
-// polygons were cut and their vertices split.
+// Stores each vertex's number in the file as an attribute. Vertex caches match their frames by it,
+// whatever triangulation and vertex splitting did.
 void set_file_indices(Geometry& geometry, std::span<const uint32_t> indices);
 
 }  // namespace chiaro::importer

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "client/import/mesh/polygon.h"
-#include "client/import/model/words.h"
+#include "client/import/model/tokenizer.h"
 #include "client/import/plain/model.h"
 
 namespace chiaro::importer {
@@ -43,7 +43,7 @@ class ObjReader {
   PlainModel read(std::string_view text) {
     if (text.find('\0') != std::string_view::npos) reject("this is binary data, not an OBJ file");
     try {
-      for (Words lines(text); !lines.done();) {
+      for (Tokenizer lines(text); !lines.done();) {
         const std::string_view line = next_line(lines);
         read_line(line, lines);
       }
@@ -67,7 +67,7 @@ class ObjReader {
 
  private:
   // A backslash continues a line.
-  std::string_view next_line(Words& lines) {
+  std::string_view next_line(Tokenizer& lines) {
     ++line_;
     std::string_view line = lines.rest_of_line();
     if (!line.ends_with('\\') || line.starts_with('#')) return line;
@@ -78,8 +78,8 @@ class ObjReader {
     return continued_;
   }
 
-  void read_line(std::string_view line, const Words& later_lines) {
-    Words words(line.substr(0, line.find('#')));
+  void read_line(std::string_view line, const Tokenizer& later_lines) {
+    Tokenizer words(line.substr(0, line.find('#')));
     const std::string_view keyword = words.next();
     // Names may hold "#".
     const auto name = [&] { return std::string(trimmed(line.substr(words.offset()))); };
@@ -109,9 +109,9 @@ class ObjReader {
     }
   }
 
-  // Exporters print the normal of a collapsed face as "nan", "-nan(ind)" or "1.#IND". Zero stands
-  // for one that has to be worked out.
-  static glm::dvec3 read_normal(Words& words, std::string_view line) {
+  // Exporters print the normal of a collapsed face as "nan", "-nan(ind)" or "1.#IND". It becomes
+  // zero, so that a normal is generated.
+  static glm::dvec3 read_normal(Tokenizer& words, std::string_view line) {
     try {
       return {words.number(), words.number(), words.number()};
     } catch (const Error&) {
@@ -123,7 +123,7 @@ class ObjReader {
     }
   }
 
-  void read_point(Words& words) {
+  void read_point(Tokenizer& words) {
     points_.push_back({words.number(), words.number(), words.number()});
     glm::dvec4 color(1);
     int count = 0;
@@ -137,7 +137,8 @@ class ObjReader {
 
   uint32_t read_index(std::string_view word, size_t count, IndexRange& range) const {
     int64_t index = 0;
-    if (!parse_word(word, index)) reject("expected a {} index, found {}", range.what, shown(word));
+    if (!parse_word(word, index))
+      reject("expected a {} index, found {}", range.what, quoted_word(word));
     if (index == 0 || index < -static_cast<int64_t>(count)) {
       reject("{} index {} is out of range; there are {}", range.what, index, count);
     }
@@ -145,7 +146,7 @@ class ObjReader {
     return index > 0 ? index - 1 : count + index;
   }
 
-  void read_face(Words& words, const Words& later_lines) {
+  void read_face(Tokenizer& words, const Tokenizer& later_lines) {
     Faces& faces = objects_.back().by_material[material_];
     uint32_t size = 0;
     for (std::string_view word; !(word = words.next()).empty(); ++size) {
@@ -163,7 +164,7 @@ class ObjReader {
     if (size < 2 || later_lines.peek().empty()) {
       reject("a face has {} of at least 3 corners; the file may be cut short", size);
     }
-    // Old exporters write a loose edge so.
+    // Old exporters write a loose edge as a face with two corners.
     faces.corners.resize(faces.corners.size() - size);
     if (faces.sizes.empty()) objects_.back().by_material.erase(material_);
     skipped_.insert("lines");
@@ -175,7 +176,8 @@ class ObjReader {
     reject("{} index {} is out of range; there are {}", range.what, range.highest, count);
   }
 
-  // OBJ has no end mark. What shows a cut is an unfinished line with many vertices still unused.
+  // OBJ has no end mark. A truncated file shows as an unfinished last line with many vertices still
+  // unused.
   void check_ending(std::string_view text) {
     const size_t unused = std::ranges::count(used_, false);
     if (model_.parts.empty() || !skipped_.empty() || unused < 16 + used_.size() / 10) return;
@@ -189,7 +191,8 @@ class ObjReader {
     PlainPart& part = model_.parts.emplace_back(PlainPart{object.name});
     std::vector<uint32_t>& indices = part.geometry.indices;
     std::vector<Corner> vertices;
-    // Chains the vertices of one point, from `latest_` back.
+    // Links the vertices that share a point: `latest_[point]` is the head, and `earlier[vertex]`
+    // the next.
     std::vector<uint32_t> earlier;
     const auto vertex_for = [&](const Corner& corner) {
       uint32_t vertex = latest_[corner.point];
@@ -213,7 +216,7 @@ class ObjReader {
         }
         triangulate(polygon, outline, indices);
       }
-      part.geometry.sections.push_back({(indices.size() - before) / 3, material});
+      part.geometry.submeshes.push_back({(indices.size() - before) / 3, material});
     }
     fill_streams(part, vertices);
   }
@@ -250,7 +253,7 @@ class ObjReader {
 
   PlainModel model_;
   std::vector<glm::dvec3> points_;
-  // Negative for points without one.
+  // Vertex colours; negative for points without one.
   std::vector<glm::dvec4> colors_;
   double color_scale_ = 1;
   std::vector<glm::vec2> uvs_;

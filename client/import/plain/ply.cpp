@@ -202,7 +202,7 @@ PlainModel read_ply(std::string_view bytes) {
   check_geometry(part.geometry);
   if (const auto* strips = element("tristrips")) read_strips(*strips, part.geometry);
   if (const auto* faces = element("face")) read_faces(*faces, points, part.geometry);
-  part.geometry.sections = {{part.geometry.indices.size() / 3}};
+  part.geometry.submeshes = {{part.geometry.indices.size() / 3}};
   if (element("edge") != nullptr) model.warnings.emplace_back("not drawn: lines");
   if (part.geometry.indices.empty()) model.warnings.emplace_back("not drawn: points");
   return model;

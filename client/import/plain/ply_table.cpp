@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstring>
 
-#include "client/import/model/words.h"
+#include "client/import/model/tokenizer.h"
 
 namespace chiaro::importer {
 namespace {
@@ -16,7 +16,7 @@ PlyType type_named(std::string_view name) {
       "char", "uchar", "short", "ushort", "int",   "uint",   "float",   "double",
       "int8", "uint8", "int16", "uint16", "int32", "uint32", "float32", "float64"};
   const auto* found = std::ranges::find(names, name);
-  if (found == names.end()) reject("{} is not a PLY type", shown(name));
+  if (found == names.end()) reject("{} is not a PLY type", quoted_word(name));
   return static_cast<PlyType>((found - names.begin()) % 8);
 }
 
@@ -24,10 +24,10 @@ Encoding encoding_named(std::string_view name) {
   if (name == "ascii") return Encoding::text;
   if (name == "binary_little_endian") return Encoding::little_endian;
   if (name == "binary_big_endian") return Encoding::big_endian;
-  reject("{} is not a PLY format", shown(name));
+  reject("{} is not a PLY format", quoted_word(name));
 }
 
-PlyProperty read_property(Words& words) {
+PlyProperty read_property(Tokenizer& words) {
   PlyProperty property;
   property.is_list = words.peek() == "list";
   if (property.is_list) {
@@ -40,10 +40,10 @@ PlyProperty read_property(Words& words) {
 }
 
 // Leaves `lines` at the first byte of the data.
-Encoding read_header(Words& lines, PlyTables& tables) {
+Encoding read_header(Tokenizer& lines, PlyTables& tables) {
   Encoding encoding = Encoding::text;
   for (lines.rest_of_line(); !lines.done();) {
-    Words words(lines.rest_of_line());
+    Tokenizer words(lines.rest_of_line());
     const std::string_view keyword = words.next();
     if (keyword == "end_header") return encoding;
     if (lines.done()) break;
@@ -134,7 +134,7 @@ PlyTables read_ply_tables(std::string_view bytes) {
       bytes.substr(0, format_within).find("\nformat binary") != std::string::npos;
   const std::string decoded = is_binary ? "" : decode_text(bytes);
   const std::string_view content = is_binary ? bytes : decoded;
-  Words words(content);
+  Tokenizer words(content);
   if (lower_case(words.peek()) != "ply") reject("this is not a PLY file");
   const Encoding encoding = read_header(words, tables);
   if (encoding != Encoding::text) {
@@ -149,9 +149,9 @@ PlyTables read_ply_tables(std::string_view bytes) {
       const std::string_view word = words.next();
       double number = 0;
       if (word.empty()) reject("the file is cut short");
-      if (!parse_word(word, number)) reject("expected a number, found {}", shown(word));
+      if (!parse_word(word, number)) reject("expected a number, found {}", quoted_word(word));
       if (type < PlyType::float32 && number != std::floor(number)) {
-        reject("expected a whole number, found {}", shown(word));
+        reject("expected a whole number, found {}", quoted_word(word));
       }
       return number;
     });

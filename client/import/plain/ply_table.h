@@ -17,7 +17,7 @@ struct PlyProperty {
   PlyType size_type = PlyType::uint8;
   // Row after row.
   std::vector<double> values;
-  // Of each row's list.
+  // For a list property, the length of each row's list.
   std::vector<uint32_t> sizes;
 };
 
@@ -30,7 +30,7 @@ struct PlyElement {
 struct PlyTables {
   std::vector<PlyElement> elements;
   std::vector<std::string> textures;
-  // After the last row of a binary file, padding aside.
+  // Bytes after the last row of a binary file, not counting padding.
   size_t spare_bytes = 0;
 };
 

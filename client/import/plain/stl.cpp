@@ -1,7 +1,7 @@
 #include <array>
 #include <numeric>
 
-#include "client/import/model/words.h"
+#include "client/import/model/tokenizer.h"
 #include "client/import/plain/model.h"
 #include "proto/base/array.h"
 
@@ -36,7 +36,7 @@ std::vector<glm::dvec3> binary_corners(std::string_view bytes) {
   return corners;
 }
 
-std::vector<glm::dvec3> text_corners(Words& words) {
+std::vector<glm::dvec3> text_corners(Tokenizer& words) {
   std::vector<glm::dvec3> corners;
   size_t facet_start = 0;
   bool closed = false;
@@ -44,7 +44,7 @@ std::vector<glm::dvec3> text_corners(Words& words) {
     if (word == "vertex") {
       corners.push_back({words.number(), words.number(), words.number()});
     } else if (word == "solid" || word == "endsolid") {
-      Words ahead = words;
+      Tokenizer ahead = words;
       const bool has_name =
           lower_case(ahead.next()) != "facet" || lower_case(ahead.next()) != "normal";
       if (has_name) words.rest_of_line();
@@ -55,7 +55,7 @@ std::vector<glm::dvec3> text_corners(Words& words) {
       if (count != 3) reject("a facet has {} vertices, not 3", count);
     } else if (word != "facet" && word != "outer" && word != "loop" && word != "endloop") {
       if (words.peek().empty()) break;
-      reject("{} is not an STL keyword", shown(word));
+      reject("{} is not an STL keyword", quoted_word(word));
     }
     closed = word == "endsolid";
   }
@@ -64,13 +64,13 @@ std::vector<glm::dvec3> text_corners(Words& words) {
 }
 
 std::vector<glm::dvec3> read_corners(std::string_view bytes) {
-  // Binary files may begin with "solid" too, so the size is asked first.
+  // Binary files may begin with "solid" too, so the size is checked first.
   if (bytes.size() >= header_bytes &&
       bytes.size() == header_bytes + stated_facets(bytes) * facet_bytes) {
     return binary_corners(bytes);
   }
   const std::string text = decode_text(bytes);
-  Words words(text);
+  Tokenizer words(text);
   if (lower_case(words.peek()) != "solid" || text.find('\0') != std::string::npos) {
     return binary_corners(bytes);
   }
@@ -90,7 +90,7 @@ PlainModel read_stl(std::string_view bytes) {
   Geometry& geometry = part.geometry;
   geometry.indices.resize(geometry.vertex_count());
   std::iota(geometry.indices.begin(), geometry.indices.end(), 0);
-  geometry.sections = {{geometry.indices.size() / 3}};
+  geometry.submeshes = {{geometry.indices.size() / 3}};
   check_geometry(geometry);
   weld_vertices(geometry);
   return model;

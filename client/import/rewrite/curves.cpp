@@ -12,9 +12,9 @@ double bezier(double a, double b, double c, double d, double t) {
   return s * s * (s * a + 3 * t * b) + t * t * (3 * s * c + t * d);
 }
 
-class Straightener {
+class Linearizer {
  public:
-  explicit Straightener(const Curve& curve) : curve_(curve), width_(curve.width()) {
+  explicit Linearizer(const Curve& curve) : curve_(curve), width_(curve.width()) {
     for (size_t part = 0; part < width_; ++part) {
       double low = curve.values[part];
       double high = low;
@@ -22,7 +22,8 @@ class Straightener {
         low = std::min(low, curve.values[i]);
         high = std::max(high, curve.values[i]);
       }
-      // Curves are flat but for their handles at times, and floats hold no more than this.
+      // The lower bound is a float's precision. It matters when all keys are equal and only the
+      // handles bend the curve.
       tolerances_.push_back(std::max(5e-4 * (high - low), 1e-6 * std::max(std::abs(high), 1.0)));
     }
   }
@@ -31,14 +32,16 @@ class Straightener {
     for (size_t key = 0; key + 1 < curve_.times.size(); ++key) {
       const double start = curve_.times[key];
       const double end = curve_.times[key + 1];
-      // A step is a short ramp, clear of the key so that a frame there is not on it.
+      // A step becomes a short ramp beside the key, so that a frame at the key's time never falls
+      // on the ramp.
       const double ramp = std::min(2.5e-4, (end - start) / 4);
-      const Span span = curve_.spans[key];
+      const Interpolation interpolation = curve_.interpolations[key];
       add_key(start, key);
-      if (span == Span::bezier) {
+      if (interpolation == Interpolation::bezier) {
         add_between(key, start, end, 0);
-      } else if (span != Span::straight) {
-        const double middle = span == Span::hold ? end - 1.5 * ramp : start + 1.5 * ramp;
+      } else if (interpolation != Interpolation::linear) {
+        const double middle =
+            interpolation == Interpolation::step ? end - 1.5 * ramp : start + 1.5 * ramp;
         add_key(middle - ramp / 2, key);
         add_key(middle + ramp / 2, key + 1);
       }
@@ -60,7 +63,7 @@ class Straightener {
     const double end = curve_.times[key + 1];
     const glm::dvec2 out = curve_.handles_after[from];
     const glm::dvec2 in = curve_.handles_before[to];
-    // With its handles' times inside the span, time rises along it.
+    // Clamping the handles' times to the interval makes time monotonic in t, so bisection finds t.
     const double first = std::clamp(out.x, start, end);
     const double second = std::clamp(in.x, start, end);
     double t = 0.5;
@@ -103,16 +106,16 @@ class Straightener {
 
 }  // namespace
 
-bool Curve::is_sound() const {
+bool Curve::is_valid() const {
   if (times.empty() || values.empty() || values.size() % times.size() != 0) return false;
   const bool has_handles =
       handles_before.size() == values.size() && handles_after.size() == values.size();
-  return spans.size() == times.size() &&
+  return interpolations.size() == times.size() &&
          std::ranges::all_of(times, [](double time) { return std::abs(time) < 1e8; }) &&
          std::adjacent_find(times.begin(), times.end(), std::greater_equal()) == times.end() &&
-         (has_handles || std::ranges::count(spans, Span::bezier) == 0);
+         (has_handles || std::ranges::count(interpolations, Interpolation::bezier) == 0);
 }
 
-Curve straightened(const Curve& curve) { return Straightener(curve).run(); }
+Curve linearized(const Curve& curve) { return Linearizer(curve).run(); }
 
 }  // namespace chiaro::importer

@@ -1,4 +1,4 @@
-// Assimp joins all keys by straight lines, so curves are cut into such lines before it sees them.
+// Assimp interpolates all keys linearly, so other curves are resampled before it sees them.
 #pragma once
 
 #include <glm/vec2.hpp>
@@ -6,29 +6,30 @@
 
 namespace chiaro::importer {
 
-// For the curves that cannot be.
+// The warning for curves that cannot be resampled.
 inline constexpr const char* curved_keys_warning =
     "some step and cubic keys are joined by straight lines";
 
-// What happens between a key and the next.
-enum class Span { straight, hold, jump, bezier };
+// From a key to the next. `step` holds the key's value, and `step_next` takes the next key's at
+// once.
+enum class Interpolation { linear, step, step_next, bezier };
 
 struct Curve {
   // In seconds, rising.
   std::vector<double> times;
-  // The same number for each key.
+  // `width()` numbers for each key.
   std::vector<double> values;
-  std::vector<Span> spans;
-  // A time and a value for each of `values`, if any span is a Bezier curve.
+  std::vector<Interpolation> interpolations;
+  // Bezier handles as (time, value), one for each of `values`. Needed only if some key is `bezier`.
   std::vector<glm::dvec2> handles_before;
   std::vector<glm::dvec2> handles_after;
 
   size_t width() const { return values.size() / times.size(); }
-  // Whether its sizes agree, and its times rise.
-  bool is_sound() const;
+  // Whether the arrays' sizes agree, and the times rise.
+  bool is_valid() const;
 };
 
-// Gives `times` and `values` that stay within a two-thousandth of the curve's range.
-Curve straightened(const Curve& curve);
+// Linear keys (`times` and `values` only) that stay within 1/2000 of the curve's range.
+Curve linearized(const Curve& curve);
 
 }  // namespace chiaro::importer

@@ -1,5 +1,5 @@
-// FBX and Collada files, rewritten so that Assimp reads them rightly, and what it cannot be made
-// to.
+// An FBX or Collada file rewritten so that Assimp reads it correctly, with notes on what Assimp
+// cannot be made to read.
 #pragma once
 
 #include <cmath>
@@ -11,7 +11,7 @@
 
 namespace chiaro::importer {
 
-// Nodes go by Assimp's names for them, which no two share.
+// Nodes are identified by Assimp's names for them, which are unique.
 struct FileNotes {
   struct Camera {
     std::string node;
@@ -20,10 +20,10 @@ struct FileNotes {
   };
 
   std::vector<std::string> warnings;
-  // Those with perspective.
+  // Perspective cameras only.
   std::vector<Camera> cameras;
-  // What the artist called a node, if that differs.
-  std::map<std::string, std::string> shown_names;
+  // The artist's name for a node, where it differs from Assimp's.
+  std::map<std::string, std::string> display_names;
   // A Collada file without clips has one animation, which Assimp gives in pieces.
   bool has_one_animation = false;
 };
@@ -33,7 +33,7 @@ struct PreparedFile {
   FileNotes notes;
 };
 
-// Both are fields of view, in degrees.
+// Converts a horizontal field of view to a vertical one, in degrees.
 inline double vertical_from_horizontal(double angle, double aspect) {
   return glm::degrees(2 * std::atan(std::tan(glm::radians(angle) / 2) / aspect));
 }

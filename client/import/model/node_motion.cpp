@@ -1,4 +1,4 @@
-#include "client/import/model/motion.h"
+#include "client/import/model/node_motion.h"
 
 #include <algorithm>
 #include <glm/gtc/type_ptr.hpp>
@@ -28,7 +28,7 @@ Transform rest_pose(const v1::Model::Node& node) {
 
 }  // namespace
 
-Motion::Motion(const v1::Model& model, uint32_t node, int animation) {
+NodeMotion::NodeMotion(const v1::Model& model, uint32_t node, int animation) {
   while (true) {
     Link& link = links_.emplace_back(Link{&model.nodes(static_cast<int>(node))});
     if (animation < model.animations_size()) {
@@ -43,7 +43,7 @@ Motion::Motion(const v1::Model& model, uint32_t node, int animation) {
   }
 }
 
-std::vector<double> Motion::key_times() const {
+std::vector<double> NodeMotion::key_times() const {
   std::set<double> times;
   for (const Link& link : links_) {
     for (const Channel* channel : link.channels) {
@@ -53,7 +53,7 @@ std::vector<double> Motion::key_times() const {
   return {times.begin(), times.end()};
 }
 
-bool Motion::moves() const {
+bool NodeMotion::moves() const {
   const auto changes = [](const Channel* channel) {
     const glm::dvec4 first = sample(*channel, channel->times(0));
     return std::ranges::any_of(channel->times(), [&](double time) {
@@ -64,7 +64,7 @@ bool Motion::moves() const {
       links_, [&](const Link& link) { return std::ranges::any_of(link.channels, changes); });
 }
 
-glm::dmat4 Motion::world_at(double time) const {
+glm::dmat4 NodeMotion::world_at(double time) const {
   glm::dmat4 world(1);
   for (const Link& link : links_) {
     Transform pose = rest_pose(*link.node);

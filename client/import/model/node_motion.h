@@ -8,11 +8,11 @@
 namespace chiaro::importer {
 
 // How one node of a checked model moves through the world during one of its animations.
-class Motion {
+class NodeMotion {
  public:
-  Motion(const v1::Model& model, uint32_t node, int animation = 0);
+  NodeMotion(const v1::Model& model, uint32_t node, int animation = 0);
 
-  // Of every key on the node and its ancestors, rising.
+  // The times of all keys on the node and its ancestors, rising.
   std::vector<double> key_times() const;
   bool moves() const;
   glm::dmat4 world_at(double time) const;
@@ -23,7 +23,7 @@ class Motion {
     std::vector<const v1::Model::Channel*> channels;
   };
 
-  // From the node up.
+  // The node, then its ancestors.
   std::vector<Link> links_;
 };
 

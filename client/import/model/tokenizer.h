@@ -14,7 +14,7 @@
 
 namespace chiaro::importer {
 
-inline std::string shown(std::string_view word) { return in_quotes(one_line(word, 40)); }
+inline std::string quoted_word(std::string_view word) { return in_quotes(one_line(word, 40)); }
 
 // Whether all of `word` is a number, NaN and infinity included.
 template <typename Number>
@@ -27,17 +27,17 @@ bool parse_word(std::string_view word, Number& number) {
 inline double finite_number(std::string_view word) {
   double number = 0;
   if (word.empty()) reject("a number is missing; the file may be cut short");
-  if (!parse_word(word, number)) reject("expected a number, found {}", shown(word));
+  if (!parse_word(word, number)) reject("expected a number, found {}", quoted_word(word));
   if (std::isnan(number)) reject("a number is NaN");
   if (std::abs(number) > limits::magnitude) {
-    reject("{} is larger than the limit of {:g}", shown(word), limits::magnitude);
+    reject("{} is larger than the limit of {:g}", quoted_word(word), limits::magnitude);
   }
   return number;
 }
 
-class Words {
+class Tokenizer {
  public:
-  explicit Words(std::string_view text) : text_(text) {}
+  explicit Tokenizer(std::string_view text) : text_(text) {}
 
   // Empty at the end.
   std::string_view next() {
@@ -46,7 +46,7 @@ class Words {
     while (at_ < text_.size() && !is_space(text_[at_])) ++at_;
     return text_.substr(start, at_ - start);
   }
-  std::string_view peek() const { return Words(*this).next(); }
+  std::string_view peek() const { return Tokenizer(*this).next(); }
   double number() { return finite_number(next()); }
 
   // Takes what is left of the line, and its end.
@@ -58,7 +58,7 @@ class Words {
   }
   bool done() const { return at_ == text_.size(); }
   size_t offset() const { return at_; }
-  // Counts from the top, so it is for errors only.
+  // The current line number. It rescans the text, so use it for errors only.
   int line() const { return 1 + static_cast<int>(std::ranges::count(text_.substr(0, at_), '\n')); }
 
  private:
