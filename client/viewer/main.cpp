@@ -4,18 +4,18 @@
 #include <cstdio>
 
 #include "client/lib/stop_signals.h"
-#include "client/viewer/application.h"
-#include "client/viewer/arguments.h"
+#include "client/viewer/app/application.h"
+#include "client/viewer/app/arguments.h"
 #include "proto/base/text.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 void report(const char* message) {
   std::fputs(fmt::format("chiaro: {}\n", one_line(message, 4096)).c_str(), stderr);
 }
 
-// Nobody is there to ask, so unsaved work is kept for the next start.
+// On a signal there is nobody to ask, so unsaved work is kept for the next start.
 void close_on_signal(Application& application, const sigset_t& signals) {
   std::thread([&application, signals] {
     int number = 0;
@@ -61,22 +61,22 @@ void close_on_signal(Application& application, const sigset_t& signals) {
 }
 
 }  // namespace
-}  // namespace chiaro
+}  // namespace chiaro::viewer
 
 int main(int count, char** words) {
-  std::optional<chiaro::ViewArguments> arguments;
+  std::optional<chiaro::viewer::ViewArguments> arguments;
   try {
-    arguments = chiaro::parse_view_arguments(count, words);
+    arguments = chiaro::viewer::parse_view_arguments(count, words);
   } catch (const chiaro::Error& error) {
-    chiaro::report(error.what());
+    chiaro::viewer::report(error.what());
     return 2;
   }
   if (!arguments) return 0;
   google::protobuf::SetLogHandler(nullptr);
   try {
-    chiaro::view(*arguments);
+    chiaro::viewer::view(*arguments);
   } catch (const std::exception& error) {
-    chiaro::report(error.what());
+    chiaro::viewer::report(error.what());
     std::_Exit(1);
   }
 }

@@ -4,7 +4,7 @@
 #include "proto/base/digest.h"
 #include "proto/schema/edit.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 constexpr double patience_seconds = 2;
@@ -32,7 +32,7 @@ void Document::attach(std::shared_ptr<Connection> connection, const std::string&
   stored_ = std::make_shared<pb::Scene>(stored.document());
   revision_ = stored.revision();
   incoming_.reset();
-  landed_.clear();
+  acknowledged_.clear();
   in_flight_ = false;
   rebuild();
   const int attachment = ++attachment_;
@@ -57,33 +57,34 @@ void Document::attach(std::shared_ptr<Connection> connection, const std::string&
 
 void Document::drop_waiting_edits() {
   steps_.clear();
-  taken_back_.clear();
+  undone_.clear();
 }
 
-bool Document::is_held_up() const {
+bool Document::is_stalled() const {
   if (!waiting()) return false;
   if (link_ != Link::connected) return true;
   const double left =
-      (landed_.empty() ? steps_ : landed_).front().asked + patience_seconds - ui::now();
+      (acknowledged_.empty() ? steps_ : acknowledged_).front().asked + patience_seconds - ui::now();
   if (left > 0) ui::wake_after(left);
   return left <= 0;
 }
 
-bool Document::waits_to_show() const {
+bool Document::has_invisible_edits() const {
   const auto is_hidden = [](const Step& step) {
     return step.kind != Step::Kind::task && !step.shows_at_once();
   };
-  return std::ranges::any_of(steps_, is_hidden) || std::ranges::any_of(landed_, is_hidden);
+  return std::ranges::any_of(steps_, is_hidden) || std::ranges::any_of(acknowledged_, is_hidden);
 }
 
 void Document::update() {
-  // Until an edit is answered, nothing says whether a new revision holds it already.
+  // While an edit is in flight, it is unknown whether a new revision already includes it.
   if (incoming_ && !in_flight_) {
     stored_ = std::exchange(incoming_, nullptr);
     revision_ = incoming_revision_;
     stale_ = true;
   }
-  if (std::erase_if(landed_, [&](const Step& step) { return step.revision <= revision_; }) != 0) {
+  if (std::erase_if(acknowledged_, [&](const Step& step) { return step.revision <= revision_; }) !=
+      0) {
     stale_ = true;
   }
   if (std::exchange(stale_, false)) rebuild();
@@ -93,7 +94,7 @@ void Document::update() {
 void Document::rebuild() {
   scene_ = stored_;
   std::vector<std::string> warnings;
-  for (const auto* steps : {&landed_, &steps_}) {
+  for (const auto* steps : {&acknowledged_, &steps_}) {
     for (const Step& step : *steps) {
       if (!step.shows_at_once()) continue;
       try {
@@ -101,7 +102,7 @@ void Document::rebuild() {
         for (const pb::Edit& one : step.edits) apply_edit(*draft, one, warnings);
         scene_ = draft;
       } catch (const Error&) {
-        // The daemon has the last word, and says why.
+        // The daemon decides whether the edit is valid, and reports the error.
       }
     }
   }
@@ -114,10 +115,10 @@ void Document::add(Step step) {
     if (server_.status.read_only()) {
       return ui::notify("Your token is read-only: you can look, but not edit.", ui::Tone::warning);
     }
-    if (successors > 0) {
+    if (scenes_opening > 0) {
       return ui::notify("Nothing can be changed until the scene has opened.", ui::Tone::warning);
     }
-    taken_back_.clear();
+    undone_.clear();
   }
   if (gesture_.empty()) gesture_ = random_id();
   step.gesture = gesture_;
@@ -144,10 +145,10 @@ void Document::edit_after(std::function<Edits(Connection&)> prepare, bool replac
 }
 
 void Document::undo() {
-  link_ == Link::connected ? add({.kind = Step::Kind::undo}) : take_back_gesture();
+  link_ == Link::connected ? add({.kind = Step::Kind::undo}) : undo_unsent_gesture();
 }
 
-void Document::take_back_gesture() {
+void Document::undo_unsent_gesture() {
   const auto is_unsent = [&] {
     return !steps_.empty() && steps_.back().kind == Step::Kind::edit &&
            steps_.back().request_id.empty();
@@ -155,20 +156,20 @@ void Document::take_back_gesture() {
   if (!is_unsent()) return ui::notify("Undoing more needs the server.", ui::Tone::warning);
   for (const std::string gesture = steps_.back().gesture;
        is_unsent() && steps_.back().gesture == gesture; steps_.pop_back()) {
-    taken_back_.push_back(std::move(steps_.back()));
+    undone_.push_back(std::move(steps_.back()));
   }
   stale_ = true;
   ui::wake_after(0);
 }
 
 void Document::redo() {
-  if (taken_back_.empty()) {
+  if (undone_.empty()) {
     if (link_ == Link::connected) return add({.kind = Step::Kind::redo});
     return ui::notify("Redoing more needs the server.", ui::Tone::warning);
   }
-  for (const std::string gesture = taken_back_.back().gesture;
-       !taken_back_.empty() && taken_back_.back().gesture == gesture; taken_back_.pop_back()) {
-    steps_.emplace_back(std::move(taken_back_.back())).asked = ui::now();
+  for (const std::string gesture = undone_.back().gesture;
+       !undone_.empty() && undone_.back().gesture == gesture; undone_.pop_back()) {
+    steps_.emplace_back(std::move(undone_.back())).asked = ui::now();
   }
   stale_ = true;
   ui::wake_after(0);
@@ -183,7 +184,7 @@ void Document::send_next() {
   if (steps_.empty() || in_flight_ || !connection_) return;
   Step& step = steps_.front();
   if (step.kind == Kind::task) {
-    if (!landed_.empty()) return;
+    if (!acknowledged_.empty()) return;
     const ui::Task task = std::move(step.task);
     steps_.pop_front();
     ui::wake_after(0);
@@ -223,7 +224,7 @@ void Document::send_next() {
 
 void Document::take_result(const pb::EditSceneResponse& response) {
   in_flight_ = false;
-  Step& step = landed_.emplace_back(std::move(steps_.front()));
+  Step& step = acknowledged_.emplace_back(std::move(steps_.front()));
   steps_.pop_front();
   step.revision = response.revision();
   if (step.revision > revision_) on_stored(step.revision, step.asked);
@@ -253,4 +254,4 @@ void Document::take_failure(const Error& error) {
   }
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -10,7 +10,7 @@
 #include "client/viewer/model/server.h"
 #include "client/viewer/model/worker.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 // The scene being edited. Edits show here at once, and reach the daemon in order, one at a time,
 // whenever it can be reached. For the window's thread only.
@@ -26,20 +26,20 @@ class Document {
   void update();
 
   const std::string& name() const { return name_; }
-  // With the edits that are on their way.
+  // The stored scene with the pending edits applied.
   const pb::Scene& scene() const { return *scene_; }
   const std::shared_ptr<const pb::Scene>& snapshot() const { return scene_; }
   const std::shared_ptr<const pb::Scene>& stored() const { return stored_; }
   uint64_t revision() const { return revision_; }
   Link link() const { return link_; }
   const std::optional<Error>& link_failure() const { return link_failure_; }
-  // Some edit has not been stored, or is not in `stored()` yet.
-  bool waiting() const { return !steps_.empty() || !landed_.empty(); }
-  // Edits wait for a server that is away, or that has been silent for a while.
-  bool is_held_up() const;
-  // Some of those that wait, such as strokes, are not in `scene()`, since only the daemon can apply
+  // Whether any edit is unsent, or not yet in `stored()`.
+  bool waiting() const { return !steps_.empty() || !acknowledged_.empty(); }
+  // Whether edits are waiting for a server that is disconnected or has been silent for a while.
+  bool is_stalled() const;
+  // Whether pending edits, such as strokes, are missing from `scene()`: only the daemon can apply
   // them.
-  bool waits_to_show() const;
+  bool has_invisible_edits() const;
 
   // Edits are one undo step until the next call.
   void begin_gesture();
@@ -47,16 +47,16 @@ class Document {
   // For edits that need files read or blobs uploaded first, on a worker. With `replaces`, it stands
   // for any such edit of the same gesture that is still waiting.
   void edit_after(std::function<Edits(Connection&)> prepare, bool replaces = false);
-  // Without the server, these reach only the edits that have not been sent.
+  // While disconnected, undo and redo reach only the edits that have not been sent.
   void undo();
   void redo();
   // Runs once every edit so far is in `stored()`, or has been refused.
   void after_edits(ui::Task task);
 
-  // When an edit has been stored; `asked` is when it was made.
+  // Called when an edit has been stored; `asked` is the time at which the user made it.
   std::function<void(uint64_t revision, double asked)> on_stored;
   // How many other scenes are being opened. An edit to this one would be lost, so it is refused.
-  int successors = 0;
+  int scenes_opening = 0;
 
  private:
   struct Step {
@@ -75,7 +75,7 @@ class Document {
   };
 
   void add(Step step);
-  void take_back_gesture();
+  void undo_unsent_gesture();
   void send_next();
   void take_result(const pb::EditSceneResponse& response);
   void take_failure(const Error& error);
@@ -85,7 +85,7 @@ class Document {
   std::string name_;
   std::shared_ptr<Connection> connection_;
   std::optional<Subscription> subscription_;
-  // Counts `attach`es, so that news of an earlier scene is ignored.
+  // Counts `attach`es, so that late events from an earlier scene are ignored.
   int attachment_ = 0;
   Link link_ = Link::connected;
   std::optional<Error> link_failure_;
@@ -99,12 +99,12 @@ class Document {
 
   std::string gesture_;
   std::deque<Step> steps_;
-  std::deque<Step> landed_;
-  // Undone before they were sent; the next to redo is last.
-  std::vector<Step> taken_back_;
+  std::deque<Step> acknowledged_;
+  // Steps that were undone before they were sent; the next to redo is last.
+  std::vector<Step> undone_;
   bool in_flight_ = false;
   double retry_at_ = 0;
   Worker worker_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

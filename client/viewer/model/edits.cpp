@@ -2,7 +2,7 @@
 
 #include "proto/schema/writer.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 pb::Value text_value(const std::string& text) {
   pb::Value value;
@@ -67,4 +67,4 @@ pb::Edit remove_edit(const std::string& path) {
   return edit;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -11,7 +11,7 @@
 #include "proto/schema/leaf.h"
 #include "proto/schema/path.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 using Edits = std::vector<pb::Edit>;
 
@@ -44,7 +44,7 @@ const typename List::value_type* find_named(const List& list, const std::string&
   return found != list.end() ? &*found : nullptr;
 }
 
-// `stem`, with a number if it needs one.
+// A name that no entry has: `stem`, or `stem-2`, `stem-3` and so on.
 template <typename List>
 std::string unused_name(const List& list, const std::string& stem) {
   std::string name = stem;
@@ -54,4 +54,4 @@ std::string unused_name(const List& list, const std::string& stem) {
   return name;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -4,7 +4,7 @@
 #include "client/viewer/model/project.h"
 #include "client/viewer/ui/dialogs.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 void Project::guard(const ui::Task& then) {
   constexpr double patience_seconds = 1;
@@ -12,9 +12,9 @@ void Project::guard(const ui::Task& then) {
   ui::wake_after(0);
 }
 
-void Project::go_on_leaving() {
+void Project::continue_leaving() {
   if (!leaving_) return;
-  if (files_in_writing_ > 0 && leaving_->waits_for_files) {
+  if (pending_writes_ > 0 && leaving_->waits_for_files) {
     if (std::isinf(leaving_->ask_at)) return;
     if (ui::now() < leaving_->ask_at) return ui::wake_after(leaving_->ask_at - ui::now());
     const ui::Task then = std::exchange(leaving_, std::nullopt)->then;
@@ -28,7 +28,7 @@ void Project::go_on_leaving() {
                       [this, then] { leaving_ = Leaving{.then = then, .waits_for_files = false}; }},
                      {"Cancel", {}}}});
   }
-  if (document_.waiting() && !document_.is_held_up()) return;
+  if (document_.waiting() && !document_.is_stalled()) return;
   ask_about_unsaved(std::exchange(leaving_, std::nullopt)->then);
 }
 
@@ -55,7 +55,7 @@ void Project::close(bool keep) {
     try {
       if (keep && scratch_) recovery_->keep_blobs(*server_.connection(), *scene);
     } catch (const std::exception&) {
-      // The copy that was made after the last edit stands.
+      // The autosave that followed the last edit is still current.
       return;
     }
     if (keep) {
@@ -74,4 +74,4 @@ void Project::close(bool keep) {
   server_.stop();
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

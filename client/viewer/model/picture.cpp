@@ -5,7 +5,7 @@
 #include "client/viewer/ui/dialogs.h"
 #include "client/viewer/ui/wake.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 glm::dvec3 corner(const pb::FrameInfo& info, int first) {
@@ -46,7 +46,7 @@ void Picture::open_view() {
   };
   handlers.on_link = [this, attachment = attachment_](Link link,
                                                       const std::optional<Error>& cause) {
-    // The document tells of a server that is away.
+    // `Document` reports a lost connection, so the view need not.
     if (!cause || (link != Link::closed && cause->code() != Code::exhausted)) return;
     ui::post([this, attachment, cause] {
       if (attachment == attachment_) failure_ = cause->what();
@@ -58,7 +58,7 @@ void Picture::open_view() {
 void Picture::request(const pb::Scene& stored, int width, int height, double time) {
   if (!connection_ || width < 1 || height < 1) return;
   const auto& up = stored.camera().up();
-  sky_ = up.size() == 3 ? unit_or({up[0], up[1], up[2]}, {0, 1, 0}) : glm::dvec3(0, 1, 0);
+  world_up_ = up.size() == 3 ? unit_or({up[0], up[1], up[2]}, {0, 1, 0}) : glm::dvec3(0, 1, 0);
 
   pb::ViewRequest wanted;
   pb::RenderSettings& settings = *wanted.mutable_settings();
@@ -81,7 +81,7 @@ void Picture::request(const pb::Scene& stored, int width, int height, double tim
     *sent_.mutable_settings() = settings;
     open_view();
   }
-  // The overrides hold maps, whose bytes come in any order.
+  // The overrides hold protobuf maps, so their serialised bytes cannot be compared.
   if (google::protobuf::util::MessageDifferencer::Equals(wanted, sent_)) return;
   const bool same_paths = std::ranges::equal(wanted.overrides(), sent_.overrides(), {},
                                              &pb::Edit::Set::path, &pb::Edit::Set::path);
@@ -104,7 +104,7 @@ void Picture::take_frame(const pb::FrameInfo& info, const std::vector<uint8_t>& 
   for (const std::string& warning : info.warnings()) {
     if (std::ranges::count(info_.warnings(), warning) == 0) ui::notify(warning, ui::Tone::warning);
   }
-  // The status line gives the time of the frames that a drag waits for.
+  // The status line shows the latency of quick frames, which is what a drag feels like.
   const double seconds =
       info.refined() && has_frame() ? info_.render_seconds() : info.render_seconds();
   info_ = info;
@@ -119,11 +119,11 @@ void Picture::take_frame(const pb::FrameInfo& info, const std::vector<uint8_t>& 
   }
 }
 
-bool Picture::settled(uint64_t revision) const {
+bool Picture::is_converged(uint64_t revision) const {
   return !failure_.empty() || (info_.refined() && is_current(revision));
 }
 
-Eye& Picture::navigate() {
+OrbitCamera& Picture::navigate() {
   if (!own_camera) own_camera = seen_from();
   return *own_camera;
 }
@@ -145,7 +145,8 @@ pb::Viewpoint Picture::viewpoint() const {
   viewpoint.set_height(sent_.settings().height());
   viewpoint.set_time(sent_.settings().time());
   if (own_camera) {
-    *viewpoint.add_overrides() = set_edit("camera", datum_of(own_camera->to_camera(sky_))).set();
+    *viewpoint.add_overrides() =
+        set_edit("camera", datum_of(own_camera->to_camera(world_up_))).set();
   }
   return viewpoint;
 }
@@ -160,4 +161,4 @@ pb::RenderRequest Picture::render_request(int width, int height) const {
   return request;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

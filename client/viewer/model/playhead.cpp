@@ -3,7 +3,7 @@
 #include "proto/schema/reader.h"
 #include "proto/schema/route.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 // What one of a value's tracks holds: all of it, or a component.
@@ -43,7 +43,7 @@ void Playhead::fetch() {
         sample.value = read_value(from_wire(server_.connection()->value(request).value()),
                                   route.field(), route.component);
       } catch (const Error&) {
-        // The plain value stands in until the next revision.
+        // The static value is shown until the next revision.
       }
     }
     return [this, samples] {
@@ -73,7 +73,7 @@ std::optional<pb::Value> Playhead::value(const std::string& path) {
   if (const auto tracks = tracks_on(path); !tracks.empty()) {
     const int key = tracks[0]->target() == path ? key_here(*tracks[0]) : -1;
     if (key >= 0) {
-      // It also stands in until the daemon answers for the next time.
+      // The sample is also shown for later times, until the daemon has answered for them.
       samples_[path] = {tracks[0]->keys(key).value(), document_.revision(), time};
     }
     const Sample& sample = samples_[path];
@@ -138,4 +138,4 @@ void Playhead::toggle_key(const std::string& path, const pb::Value& value) {
   document_.edit(std::move(edits));
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -6,7 +6,7 @@
 
 #include "client/viewer/model/document.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 inline constexpr double frames_per_second = 24;
 
@@ -28,11 +28,11 @@ class Playhead {
   void add_change(Edits& edits, const std::string& path, const pb::Value& value) const;
   void change(const std::string& path, const pb::Value& value);
 
-  // On the value or on its components.
+  // The tracks that animate the value or its components.
   std::vector<const pb::Track*> tracks_on(const std::string& path) const;
   bool has_key(const std::string& path) const;
   void toggle_key(const std::string& path, const pb::Value& value);
-  // A track's last key leaves its value behind.
+  // Removing a track's last key turns that key's value into the static value.
   void add_key_removal(Edits& edits, const pb::Track& track, int index) const;
 
   double time = 0;
@@ -56,4 +56,4 @@ class Playhead {
   Worker worker_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -5,7 +5,7 @@
 #include "client/viewer/ui/dialogs.h"
 #include "proto/base/digest.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 std::string scratch_name() { return "view-" + random_id().substr(0, 12); }
@@ -58,7 +58,7 @@ void Project::open(const std::string& input, const std::string& style, Worker::F
     show_warnings(assets.warnings);
     return adopt({name, title});
   };
-  worker_.run_counted(document_.successors, job, std::move(failed));
+  worker_.run_counted(document_.scenes_opening, job, std::move(failed));
 }
 
 void Project::open_stored(const std::string& scene, const std::string& style,
@@ -82,7 +82,7 @@ void Project::open_stored(const std::string& scene, const std::string& style,
     }
     return adopt({.name = scene, .title = scene, .scratch = false});
   };
-  worker_.run_counted(document_.successors, job, std::move(failed));
+  worker_.run_counted(document_.scenes_opening, job, std::move(failed));
 }
 
 ui::Task Project::adopt(const Opened& opened) {
@@ -90,7 +90,7 @@ ui::Task Project::adopt(const Opened& opened) {
   return [this, opened, connection, stored = connection->scene(opened.name),
           status = connection->status(), styles = connection->styles()] {
     if (scratch_ && is_open()) {
-      keeper_.run([this, name = document_.name()] { return delete_scratch(name), ui::Task(); });
+      autosaver_.run([this, name = document_.name()] { return delete_scratch(name), ui::Task(); });
     }
     server_.status = status;
     server_.built_in = styles;
@@ -110,12 +110,12 @@ void Project::delete_scratch(const std::string& name) {
   try {
     server_.connection()->delete_scene(name);
   } catch (const Error&) {
-    // It is only litter.
+    // A leftover scratch scene does no harm.
   }
 }
 
 void Project::offer_recovery() {
-  keeper_.run([this]() -> ui::Task {
+  autosaver_.run([this]() -> ui::Task {
     const auto copies = Recovery::abandoned();
     if (copies.empty()) return {};
     return [this, copy = copies[0], title = copies[0]->title(), home = copies[0]->server()] {
@@ -138,7 +138,7 @@ void Project::offer_recovery() {
 
 void Project::recover(const std::shared_ptr<Recovery>& copy) {
   activity_ = "Recovering";
-  worker_.run_counted(document_.successors, [this, copy] {
+  worker_.run_counted(document_.scenes_opening, [this, copy] {
     const std::string name = scratch_name();
     upload_blobs(*server_.connection(), copy->blobs(copy->scene()));
     store(*server_.connection(), name, copy->scene());
@@ -147,19 +147,20 @@ void Project::recover(const std::shared_ptr<Recovery>& copy) {
 }
 
 void Project::update() {
-  if (!is_open()) return go_on_leaving();
+  if (!is_open()) return continue_leaving();
   const bool connected = document_.link() == Link::connected;
   if (scratch_ && std::exchange(compared_, document_.snapshot()) != document_.snapshot()) {
     differs_from_file_ = !saved_ || !same_content(*saved_, *compared_);
   }
-  const bool held_up = document_.is_held_up();
-  unsaved_ = scratch_ ? differs_from_file_ || (held_up && document_.waits_to_show()) : held_up;
-  keep_copy();
-  go_on_leaving();
+  const bool held_up = document_.is_stalled();
+  unsaved_ =
+      scratch_ ? differs_from_file_ || (held_up && document_.has_invisible_edits()) : held_up;
+  autosave();
+  continue_leaving();
 
   if (std::exchange(link_, document_.link()) != document_.link() && connected) {
-    if (scratch_) kept_ = nullptr;
-    keeper_.run([this]() -> ui::Task {
+    if (scratch_) autosaved_ = nullptr;
+    autosaver_.run([this]() -> ui::Task {
       return [this, status = server_.connection()->status()] { server_.status = status; };
     });
   }
@@ -172,12 +173,12 @@ void Project::update() {
   }
 }
 
-void Project::keep_copy() {
+void Project::autosave() {
   // A stored scene needs a copy only while edits cannot reach it.
   const auto scene = scratch_ || unsaved_ ? document_.snapshot() : nullptr;
-  if (keeper_.busy() || std::exchange(kept_, scene) == scene) return;
+  if (autosaver_.busy() || std::exchange(autosaved_, scene) == scene) return;
   if (!scene) return std::exchange(recovery_, std::make_shared<Recovery>())->discard();
-  keeper_.run(
+  autosaver_.run(
       [this, scene, scratch = scratch_, copy = recovery_, title = title_, unsaved = unsaved_] {
         if (scratch) copy->keep_blobs(*server_.connection(), *scene);
         copy->keep_scene(*scene, title, unsaved, scratch ? "" : server_.name());
@@ -203,7 +204,8 @@ void Project::restore() {
         try {
           put(*scene);
         } catch (const Error& error) {
-          // The daemon took the last stroke's blob with it, or else it has the scene after all.
+          // Either the last stroke's blob was lost with the daemon, or the daemon still has the
+          // scene.
           if (error.code() == Code::precondition) {
             put(copy->scene());
           } else if (error.code() != Code::conflict) {
@@ -218,4 +220,4 @@ void Project::restore() {
       });
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -7,9 +7,9 @@
 #include "client/viewer/model/picture.h"
 #include "client/viewer/model/recovery.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
-// Where the scene comes from and goes to, and the care that none of it is lost.
+// Opens, saves and autosaves the scene.
 //
 // A file opens as a scratch scene, which is the viewer's own and goes when it is closed. A scene
 // that was opened by name stays on its server, so it has nothing to save.
@@ -33,7 +33,7 @@ class Project {
   // Asks for a file the first time. `then` may be empty.
   void save(const ui::Task& then = {});
   void save_as(const ui::Task& then = {});
-  // With the values that its keys give at `time`.
+  // Saves a style file with its animated values sampled at `time`.
   void save_style(const std::string& style, double time);
   void export_frame();
   // Before the process ends. With `keep`, unsaved work is offered at the next start.
@@ -51,15 +51,15 @@ class Project {
     std::string name;
     std::string title;
     bool scratch = true;
-    // The copy that it came from, if it was recovered.
+    // The autosave that the scene came from, if it was recovered.
     std::shared_ptr<Recovery> recovered;
   };
 
   // On the worker. Gives the task that makes the stored scene the current one.
   ui::Task adopt(const Opened& opened);
   void recover(const std::shared_ptr<Recovery>& copy);
-  void keep_copy();
-  void go_on_leaving();
+  void autosave();
+  void continue_leaving();
   void ask_about_unsaved(const ui::Task& then);
   void write_scene(const std::filesystem::path& file, const ui::Task& then);
   void delete_scratch(const std::string& name);
@@ -78,7 +78,7 @@ class Project {
   bool unsaved_ = false;
 
   std::shared_ptr<Recovery> recovery_ = std::make_shared<Recovery>();
-  std::shared_ptr<const pb::Scene> kept_;
+  std::shared_ptr<const pb::Scene> autosaved_;
   Link link_ = Link::connected;
   double restore_at_ = 0;
   std::array<double, 2> export_size_{1920, 1080};
@@ -91,11 +91,11 @@ class Project {
     bool waits_for_files = true;
   };
   std::optional<Leaving> leaving_;
-  int files_in_writing_ = 0;
+  int pending_writes_ = 0;
 
   std::string activity_;
   Worker worker_;
-  Worker keeper_;
+  Worker autosaver_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

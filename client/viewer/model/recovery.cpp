@@ -6,7 +6,7 @@
 #include "proto/base/digest.h"
 #include "proto/base/limits.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 namespace fs = std::filesystem;
@@ -26,7 +26,7 @@ std::vector<fs::path> files_in(const fs::path& folder) {
   return files;
 }
 
-// With no bytes yet; `origin` is the file.
+// The blobs' bytes are not read yet; `origin` is each one's file.
 Blobs blobs_in(const fs::path& folder) {
   Blobs blobs;
   for (const fs::path& file : files_in(folder / "blobs")) {
@@ -62,7 +62,7 @@ bool Recovery::prepare() {
   if (discarded_ || lock_) return !discarded_;
   fs::create_directories(folder_ / "blobs");
   fs::permissions(folder_, fs::perms::owner_all);
-  // Under its name it is already locked, so another viewer cannot take it for abandoned.
+  // The folder is locked before it gets its name, so no other viewer takes it for abandoned.
   lock_ = try_lock(folder_ / "new");
   fs::rename(folder_ / "new", folder_ / "lock");
   return true;
@@ -129,4 +129,4 @@ fs::file_time_type Recovery::modified() const {
   return fs::last_write_time(folder_ / "scene.pb", ignored);
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -9,15 +9,15 @@
 #include "client/lib/blobs.h"
 #include "proto/base/file.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 // A copy of a scene that outlives the viewer and its daemon: a folder under
 // $XDG_STATE_HOME/chiaro/recovery, locked while a viewer uses it. Any thread may call it.
 class Recovery {
  public:
-  // A new one. Nothing is written yet.
+  // A new, empty copy. Nothing is written yet.
   Recovery();
-  // Those with unsaved work that no running viewer holds, newest first. Removes the others.
+  // The copies with unsaved work that no running viewer holds, newest first. Deletes saved ones.
   static std::vector<std::shared_ptr<Recovery>> abandoned();
 
   // Fetches the models and images that the copy lacks.
@@ -25,11 +25,11 @@ class Recovery {
   // An unsaved scene is offered at the next start. `server` has its blobs, if the copy does not.
   void keep_scene(const pb::Scene& scene, const std::string& title, bool unsaved,
                   const std::string& server);
-  // Nothing is kept afterwards.
+  // Deletes the copy; later calls keep nothing.
   void discard();
 
   pb::Scene scene() const;
-  // What the scene needs, of those that were kept.
+  // The blobs in the copy that the scene refers to.
   Blobs blobs(const pb::Scene& scene) const;
   std::string title() const;
   std::string server() const;
@@ -45,4 +45,4 @@ class Recovery {
   bool discarded_ = false;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -10,7 +10,7 @@
 #include "proto/schema/writer.h"
 #include "proto/schema/yaml.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 namespace fs = std::filesystem;
@@ -72,9 +72,9 @@ void Project::save_as(const ui::Task& then) {
 void Project::write_scene(const fs::path& file, const ui::Task& then) {
   const auto write = [this, file, then] {
     activity_ = "Saving " + file.filename().string();
-    const bool is_whole = document_.link() == Link::connected || !document_.waits_to_show();
+    const bool is_whole = document_.link() == Link::connected || !document_.has_invisible_edits();
     worker_.run_counted(
-        files_in_writing_,
+        pending_writes_,
         [this, file, then, is_whole, scene = document_.snapshot(), copy = recovery_]() -> ui::Task {
           // What the recovery copy holds is not fetched, so this can work without the server.
           const auto fetch = [&, kept = copy->blobs(*scene)](const std::string& digest) {
@@ -85,7 +85,7 @@ void Project::write_scene(const fs::path& file, const ui::Task& then) {
           return [this, file, then, is_whole, scene] {
             file_ = file;
             saved_ = scene;
-            compared_ = kept_ = nullptr;
+            compared_ = autosaved_ = nullptr;
             if (scratch_) title_ = file.filename();
             if (!is_whole) {
               return ui::notify(file.string() +
@@ -111,7 +111,7 @@ void Project::save_style(const std::string& style, double time) {
     });
     activity_ = "Saving " + file.filename().string();
     worker_.run_counted(
-        files_in_writing_, [=, this, plain = *found, scene = document_.name()]() -> ui::Task {
+        pending_writes_, [=, this, plain = *found, scene = document_.name()]() -> ui::Task {
           const auto connection = server_.connection();
           const pb::Style saved = has_keys ? style_at(*connection, scene, style, time) : plain;
           write_file(file, style_file_text(*connection, saved), Sync::to_disk);
@@ -156,7 +156,7 @@ void Project::export_frame() {
                                                                    : pb::ENCODING_JPEG);
     document_.after_edits([this, file, request] {
       activity_ = "Rendering " + file.filename().string();
-      worker_.run_counted(files_in_writing_, [this, file, request] {
+      worker_.run_counted(pending_writes_, [this, file, request] {
         write_file(file, server_.connection()->render(request).data);
         return report_saved(file);
       });
@@ -170,4 +170,4 @@ void Project::export_frame() {
                    options});
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

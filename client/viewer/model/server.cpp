@@ -2,7 +2,7 @@
 
 #include "proto/base/error.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 Server::Server(std::optional<Endpoint> endpoint) : endpoint_(std::move(endpoint)) {
   if (!endpoint_) daemon_ = std::make_shared<PrivateDaemon>();
@@ -36,4 +36,4 @@ void Server::stop() {
   if (!endpoint_) daemon()->stop();
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

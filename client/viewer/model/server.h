@@ -7,12 +7,12 @@
 #include "client/lib/connection.h"
 #include "client/lib/private_daemon.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 // The daemon that the viewer talks to.
 class Server {
  public:
-  // Starts a private one if there is no endpoint.
+  // Starts a private daemon if there is no endpoint.
   explicit Server(std::optional<Endpoint> endpoint);
 
   // For workers: waits until a private daemon listens.
@@ -39,4 +39,4 @@ class Server {
   std::shared_ptr<PrivateDaemon> daemon_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -2,7 +2,7 @@
 
 #include "client/viewer/ui/dialogs.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 Worker::Worker() : thread_([this](const std::stop_token& stop) { work(stop); }) {}
 
@@ -66,4 +66,4 @@ void Worker::work(const std::stop_token& stop) {
 
 void show_error(const Error& error) { ui::notify(error.what(), ui::Tone::error); }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

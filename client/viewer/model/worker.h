@@ -9,7 +9,7 @@
 #include "client/viewer/ui/wake.h"
 #include "proto/base/error.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 // A thread for what the window must not wait for. Call it from the window's thread only.
 class Worker {
@@ -22,7 +22,7 @@ class Worker {
 
   // Without `failed`, an error becomes a notice.
   void run(Job job, Failed failed = {});
-  // The same, and it adds one to `running` until it has ended.
+  // As `run`, and adds one to `running` until the job has ended.
   void run_counted(int& running, Job job, Failed failed = {});
   // As `run`, in place of any job that has not begun.
   void run_latest(Job job, Failed failed = {});
@@ -44,4 +44,4 @@ class Worker {
 
 void show_error(const Error& error);
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

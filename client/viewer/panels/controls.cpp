@@ -6,9 +6,10 @@
 #include "client/viewer/ui/dialogs.h"
 #include "proto/base/digest.h"
 #include "proto/base/text.h"
+#include "proto/schema/reader.h"
 #include "proto/schema/roles.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 std::string asset_name(const std::string& reference) {
@@ -94,14 +95,7 @@ std::optional<pb::Signal> signal_menu(const std::string& name, const pb::Signal&
     const bool is_current = kind->number() == current.kind_case();
     if (ui::menu_item(name + "/" + kind->name(), ui::readable(kind->name()), nullptr, is_current) &&
         !is_current) {
-      pb::Signal& signal = chosen.emplace();
-      pb::Signal::GetReflection()->MutableMessage(&signal, kind);
-      if (signal.has_image()) {
-        signal.mutable_image()->set_source("builtin:brush");
-        signal.mutable_image()->set_mapping(pb::Texture::MAPPING_TRIPLANAR);
-      }
-      if (signal.has_depth()) signal.mutable_depth()->set_bounds(pb::Signal::BOUNDS_SCENE);
-      if (signal.has_position()) signal.mutable_position()->set_bounds(pb::Signal::BOUNDS_SCENE);
+      read_field(starting_value(kind), chosen.emplace(), kind);
     }
     ui::tooltip(param_of(kind).doc());
   }
@@ -212,10 +206,10 @@ void Form::names_control(const Message& parent, Field field, const std::string& 
   ImGui::EndCombo();
 }
 
-// As near as can be to what the picture shows while the value is not set.
+// A value for an unset field that changes the picture as little as possible.
 pb::Value Form::first_value(Field field) const {
   const Picture& picture = editor_.picture;
-  const Eye eye = picture.seen_from();
+  const OrbitCamera eye = picture.seen_from();
   const double distance = glm::distance(eye.position, eye.target);
   const std::string name = field->containing_type()->name() + "." + field->name();
   if (kind_of(field) == FieldKind::color) return color_from({1, 1, 1, 1});
@@ -232,4 +226,4 @@ pb::Value Form::first_value(Field field) const {
   return value_of(std::vector<double>(param_of(field).size(), param_of(field).uniform() ? 1 : 0));
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -3,8 +3,13 @@
 #include "proto/base/text.h"
 #include "proto/schema/check.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
+
+bool is_layer_kind(const std::string& name) {
+  const Field field = pb::Layer::descriptor()->FindFieldByName(name);
+  return field != nullptr && field->real_containing_oneof() != nullptr;
+}
 
 void collect_targets(const Message& message, const std::string& prefix,
                      std::vector<std::string>& targets) {
@@ -28,7 +33,7 @@ void collect_targets(const Message& message, const std::string& prefix,
   }
 }
 
-// One that shows at once what it does: the value as it is where the surface faces the eye, and
+// A driver with a visible effect: the current value where the surface faces the camera, and
 // another at the silhouette.
 pb::Driver first_driver(const pb::Layer& layer, const std::string& target) {
   const Route route = driver_route(layer, target);
@@ -53,13 +58,11 @@ pb::Driver first_driver(const pb::Layer& layer, const std::string& target) {
 }  // namespace
 
 std::string readable_target(const std::string& target) {
-  static const std::set<std::string> kinds = {"primitive", "tones", "lit_sphere", "lines",
-                                              "mirror"};
   std::vector<std::string> parts;
   for (const PathSegment& segment : parse_path(target)) {
     if (segment.index >= 0 && !parts.empty()) {
       parts.back() += " " + std::to_string(segment.index + 1);
-    } else if (!kinds.contains(segment.name)) {
+    } else if (!is_layer_kind(segment.name)) {
       parts.push_back(segment.name == "controls" ? "Tone" : ui::readable(segment.name));
     }
   }
@@ -131,4 +134,4 @@ void Form::driver(const pb::Layer& layer, int index, const std::string& path) {
   ImGui::Dummy({0, 4});
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -4,32 +4,10 @@
 #include "proto/schema/check.h"
 #include "proto/schema/yaml.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 constexpr float key_width = 20;
-
-std::string caption_of(Field field) {
-  static const std::map<std::string, std::string> plainer = {
-      {"Layer.base_color", "Model’s colour"},
-      {"Control.base_color", "Model’s colour"},
-      {"Layer.tint", "Light’s colour"},
-      {"Breaks.depth", "Silhouettes"},
-      {"Breaks.normal", "Creases"},
-      {"Breaks.material", "Materials"},
-      {"Breaks.object", "Objects"},
-      {"Lines.breaks", "Choose edges"},
-      {"Edge.breaks", "Choose edges"},
-      {"Camera.ortho_height", "Orthographic"},
-      {"Driver.from", "Signal range"},
-      {"Object.slots", "Materials"},
-      {"Light.shadow_softness", "Shadow blur"},
-      {"Object.receive_shadows", "Take shadows"},
-      {"Tones.controls", "Tones"},
-      {"Tones.basis", "Blending"}};
-  const auto found = plainer.find(field->containing_type()->name() + "." + field->name());
-  return found != plainer.end() ? found->second : ui::readable(field->name());
-}
 
 std::string limits_of(Field field) {
   const pb::Param& param = param_of(field);
@@ -43,7 +21,7 @@ std::string limits_of(Field field) {
   return text;
 }
 
-// Whether a value that is not set means something that no number does.
+// Whether the field is unset and that means "automatic", which no number can show.
 bool is_automatic(const Message& parent, Field field) {
   if (is_set(parent, field) || field->has_default_value() || kind_of(field) != FieldKind::number) {
     return false;
@@ -51,14 +29,7 @@ bool is_automatic(const Message& parent, Field field) {
   return param_of(field).min() > 0 || field->full_name() == "chiaro.v1.Light.range";
 }
 
-// The least that makes a new part valid.
-std::string new_part(Field field) {
-  const std::string& type = field->message_type()->name();
-  if (type == "Texture") return "{source: 'builtin:paper', mapping: triplanar}";
-  return type == "Map" ? "{image: 'builtin:toon-map'}" : "{}";
-}
-
-// Opens and shuts, and remembers which.
+// A collapsible header. Returns whether it is open.
 bool fold(const std::string& name, const std::string& shut, const std::string& open, float width) {
   bool& is_open = *ImGui::GetStateStorage()->GetBoolRef(ImGui::GetID(name.c_str()));
   if (ImGui::InvisibleButton(("###" + name).c_str(), {width, 22})) is_open = !is_open;
@@ -75,6 +46,24 @@ float label_width() {
 }
 
 }  // namespace
+
+std::string caption_of(Field field) {
+  const pb::Traits& traits = field->options().GetExtension(pb::traits);
+  return traits.has_title() ? traits.title() : ui::readable(field->name());
+}
+
+Datum starting_value(Field field) {
+  const pb::Traits& traits = field->options().GetExtension(pb::traits);
+  return parse_yaml(traits.has_start() ? traits.start() : "{}");
+}
+
+ImVec4 default_color(const pb::Layer& layer) {
+  const auto& own = traits_of(layer).color();
+  const auto& channels =
+      own.empty() ? param_of(field_of(layer, pb::Layer::kColorFieldNumber)).initial() : own;
+  const glm::vec4 color(channels[0], channels[1], channels[2], channels[3]);
+  return {color.r, color.g, color.b, color.a};
+}
 
 float Form::row(const std::string& caption, const std::string& tip) {
   ui::label(caption, color::label, label_width());
@@ -166,25 +155,26 @@ void Form::field(const Message& parent, Field field, const std::string& path) {
     case FieldKind::value_pair: return;
     default: break;
   }
-  Tweak tweak;
+  ControlOptions options;
   const auto* layer = dynamic_cast<const pb::Layer*>(&parent);
-  if (layer != nullptr && layer->has_lines() && field->name() == "color") {
-    tweak.unset = color_from({0, 0, 0, 1});
+  if (layer != nullptr && field->number() == pb::Layer::kColorFieldNumber) {
+    options.unset = color_from(default_color(*layer));
   }
-  leaf(parent, field, path, tweak);
+  leaf(parent, field, path, options);
 }
 
-void Form::leaf(const Message& parent, Field field, const std::string& path, const Tweak& tweak) {
+void Form::leaf(const Message& parent, Field field, const std::string& path,
+                const ControlOptions& options) {
   const bool plain = editor_.playhead.tracks_on(path).empty();
   std::optional<pb::Value> value = editor_.playhead.value(path);
   if (plain && is_automatic(parent, field)) value.reset();
-  if (plain && tweak.unset && !is_set(parent, field)) value = tweak.unset;
+  if (plain && options.unset && !is_set(parent, field)) value = options.unset;
   const float width = labelled(parent, field, path);
   const bool is_text = kind_of(field) == FieldKind::text;
   if (value || is_text) {
     pb::Value changed = value.value_or(text_value(""));
     ImGui::BeginGroup();
-    const bool edited = control(field, path, changed, width, tweak.range);
+    const bool edited = control(field, path, changed, width, options.range);
     ImGui::EndGroup();
     if (edited && is_text && changed.text().empty()) {
       editor_.document.edit({remove_edit(path)});
@@ -218,7 +208,7 @@ void Form::part(const Message& parent, Field field, const std::string& path) {
   labelled(parent, field, path);
   bool present = is_set(parent, field);
   if (ui::checkbox(path, present)) {
-    Edits edits{present ? set_edit(path, parse_yaml(new_part(field))) : remove_edit(path)};
+    Edits edits{present ? set_edit(path, starting_value(field)) : remove_edit(path)};
     if (!present && field->full_name() == "chiaro.v1.Tones.map") {
       edits.push_back(
           set_edit(path.substr(0, path.rfind('.')) + ".controls", parse_yaml("['#000', '#fff']")));
@@ -293,4 +283,4 @@ void Form::entries(const Message& parent, Field field, const std::string& path) 
   ImGui::Unindent();
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

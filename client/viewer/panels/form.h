@@ -2,19 +2,19 @@
 
 #include <set>
 
-#include "client/viewer/editor.h"
+#include "client/viewer/editor/editor.h"
 #include "client/viewer/ui/widgets.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
-// Controls for any part of the scene, made from what the schema says about it. Each goes by its
+// Controls for any part of the scene, generated from the schema. Each widget is named by its
 // value's path.
 class Form {
  public:
   explicit Form(Editor& editor) : editor_(editor) {}
 
   using Names = std::set<std::string>;
-  // All but `skipped`. Advanced ones wait behind "More" until they are set.
+  // Draws every field but `skipped`. Advanced fields are folded under "More" until they are set.
   void fields(const Message& message, const std::string& path, const Names& skipped = {});
   void field(const Message& parent, Field field, const std::string& path);
   void field(const Message& parent, const std::string& name, const std::string& parent_path);
@@ -24,15 +24,16 @@ class Form {
   static float row(const std::string& caption, const std::string& tip = {});
 
  private:
-  // What a control shows where the schema's word is not enough.
-  struct Tweak {
+  // Overrides what the schema says about one control.
+  struct ControlOptions {
     std::optional<pb::Value> unset;
     std::optional<ui::Range> range;
   };
 
   float labelled(const Message& parent, Field field, const std::string& path);
   void label_menu(const Message& parent, Field field, const std::string& path);
-  void leaf(const Message& parent, Field field, const std::string& path, const Tweak& tweak);
+  void leaf(const Message& parent, Field field, const std::string& path,
+            const ControlOptions& options);
   void key_button(const std::string& path, const std::optional<pb::Value>& value);
   void part(const Message& parent, Field field, const std::string& path);
   void signal(const Message& parent, Field field, const std::string& path);
@@ -53,6 +54,11 @@ class Form {
   Editor& editor_;
 };
 
+std::string caption_of(Field field);
+// What a message field holds when the user switches it on.
+Datum starting_value(Field field);
+// The colour that the layer has if it sets none.
+ImVec4 default_color(const pb::Layer& layer);
 ui::Range range_of(Field field);
 ImVec4 to_imgui(const pb::Color& color);
 pb::Value color_from(const ImVec4& color);
@@ -62,4 +68,4 @@ std::string signal_name(const pb::Signal& signal);
 // "Extent" or "Stop 2 › Colour", for a path inside a layer.
 std::string readable_target(const std::string& target);
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -4,37 +4,10 @@
 #include "client/viewer/panels/panels.h"
 #include "client/viewer/ui/input.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 constexpr float layer_height = 25;
-
-struct Recipe {
-  const char* name;
-  const char* tip;
-  const char* yaml;
-};
-
-constexpr std::array<Recipe, 9> recipes{{
-    {"light", "A patch of colour on the lit side",
-     "{color: '#ffd9a0', primitive: {extent: 35, falloff: 6, cutoff: 12, enhancement: 15}}"},
-    {"highlight", "A glint that moves like a reflection",
-     "{color: '#ffffff', primitive: {specularity: 1, extent: 14, cutoff: 0}}"},
-    {"rim", "A light from behind, along the edges",
-     "{color: '#ff7a9c', turn: [160, -30], shadow: 0, primitive: {extent: 64, cutoff: 0}}"},
-    {"tones", "Steps or blends of colour, picked by any signal",
-     "{tones: {range: [-1, 1], controls: ['#3b3a6b', {color: '#c8708a', at: 0.55}, "
-     "{color: '#ffe3b3', at: 0.8}]}}"},
-    {"hatching", "Pen strokes in the shade",
-     "{tones: {range: [-1, 1], controls: ['#1a1028', '#1a102800']}, drivers: [{target: offset, "
-     "mode: add, to: [-0.7, 0.9], signal: {image: {source: 'builtin:hatch', mapping: screen, "
-     "scale: 2, rotate: 40}}}]}"},
-    {"lit-sphere", "Shading taken from a ball that you paint",
-     "{lit_sphere: {image: 'builtin:gouache-sphere'}}"},
-    {"lines", "Ink on silhouettes and creases", "{color: '#1a1028', lines: {width: 4}}"},
-    {"fill", "One flat colour", "{color: '#7fb2e8', opacity: 0.5}"},
-    {"mirror", "The scene, reflected in a flat object", "{opacity: 0.5, mirror: {}}"},
-}};
 
 std::string kind_name(const pb::Layer& layer) {
   const Field kind = field_of(layer, layer.kind_case());
@@ -61,18 +34,33 @@ void remove(Editor& editor, int index) {
   if (layers.size() > 1) editor.select_layer(layers[index > 0 ? index - 1 : 1].name());
 }
 
+// The colour stops of the layer's kind; empty if it has none.
+std::vector<const pb::Control*> ramp_of(const pb::Layer& layer) {
+  std::vector<const pb::Control*> controls;
+  const Field kind = field_of(layer, layer.kind_case());
+  if (kind == nullptr) return controls;
+  const Message& parameters = pb::Layer::GetReflection()->GetMessage(layer, kind);
+  for (int i = 0; i < kind->message_type()->field_count(); ++i) {
+    const Field field = kind->message_type()->field(i);
+    if (kind_of(field) != FieldKind::list) continue;
+    for (int j = 0; j < list_size(parameters, field); ++j) {
+      const auto* control = dynamic_cast<const pb::Control*>(&list_entry(parameters, field, j));
+      if (control != nullptr) controls.push_back(control);
+    }
+  }
+  return controls;
+}
+
 void draw_swatch(const pb::Layer& layer, const ImRect& box) {
-  const ImVec4 tint = layer.has_color()
-                          ? to_imgui(layer.color())
-                          : (layer.has_lines() ? ImVec4(0, 0, 0, 1) : ImVec4(1, 1, 1, 1));
-  const auto& controls = layer.has_tones() ? layer.tones().controls() : layer.primitive().ramp();
-  const int count = std::max(controls.size(), 1);
+  const ImVec4 tint = layer.has_color() ? to_imgui(layer.color()) : default_color(layer);
+  const auto controls = ramp_of(layer);
+  const int count = std::max(static_cast<int>(controls.size()), 1);
   ImDrawList* list = ImGui::GetWindowDrawList();
   for (int i = 0; i < count; ++i) {
-    const bool own = !controls.empty() && controls[i].has_color();
+    const bool own = !controls.empty() && controls[i]->has_color();
     ImGui::RenderRectFilledRangeH(
         list, box,
-        ImGui::ColorConvertFloat4ToU32(own ? tint * to_imgui(controls[i].color()) : tint),
+        ImGui::ColorConvertFloat4ToU32(own ? tint * to_imgui(controls[i]->color()) : tint),
         1.0F * i / count, (i + 1.0F) / count, 3);
   }
   list->AddRect(box.Min, box.Max, color::rgb(0xffffff, 50), 3);
@@ -134,12 +122,13 @@ void draw_row(Editor& editor, int index) {
 }
 
 void draw_buttons(Editor& editor) {
-  if (ui::button("add layer", icon::plus + " Add layer")) ImGui::OpenPopup("recipes");
-  if (ImGui::BeginPopup("recipes")) {
-    for (const Recipe& recipe : recipes) {
-      if (ui::menu_item(std::string("add layer/") + recipe.name, ui::readable(recipe.name),
-                        recipe.tip)) {
-        editor.add_layer(recipe.name, recipe.yaml);
+  if (ui::button("add layer", icon::plus + " Add layer")) ImGui::OpenPopup("presets");
+  if (ImGui::BeginPopup("presets")) {
+    for (const auto& preset :
+         pb::Layer::descriptor()->options().GetExtension(pb::shape).presets()) {
+      if (ui::menu_item("add layer/" + preset.name(), ui::readable(preset.name()),
+                        preset.doc().c_str())) {
+        editor.add_layer(preset.name(), preset.yaml());
       }
     }
     ImGui::EndPopup();
@@ -206,4 +195,4 @@ void draw_layer_stack(Editor& editor) {
   draw_buttons(editor);
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

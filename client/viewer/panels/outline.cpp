@@ -1,12 +1,11 @@
-#include <glm/gtc/quaternion.hpp>
-
 #include <fmt/format.h>
+
 #include "client/viewer/panels/panels.h"
 #include "client/viewer/ui/dialogs.h"
 #include "proto/schema/roles.h"
 #include "proto/schema/yaml.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 bool entry(Editor& editor, const std::string& path, const std::string& symbol,
@@ -20,7 +19,7 @@ bool entry(Editor& editor, const std::string& path, const std::string& symbol,
   return clicked;
 }
 
-// True if its plus was pressed.
+// A section heading with a plus button. True if the button was pressed.
 bool section(const std::string& title, const std::string& name, const std::string& tip) {
   ImGui::Dummy({0, 6});
   ui::label(title, color::faint, 100, ui::small_font());
@@ -88,35 +87,4 @@ void draw_outline(Editor& editor) {
   ImGui::EndChild();
 }
 
-void set_scene_camera(Editor& editor) {
-  Picture& picture = editor.picture;
-  if (!picture.has_frame()) return;
-  const pb::Camera seen = picture.navigate().to_camera(picture.sky());
-  const pb::Camera& stored = editor.scene().camera();
-  Edits edits;
-  std::vector<std::string> names{"position", "shift", "orbit", "zoom",
-                                 seen.has_ortho_height() ? "ortho_height" : "fov"};
-  // Keys on the rotation would outrank a target.
-  if (const auto tracks = editor.playhead.tracks_on("camera.rotation"); tracks.empty()) {
-    names.insert(names.end(), {"target", "up"});
-  } else {
-    const glm::dquat turn = glm::quat_cast(picture.navigate().axes());
-    const bool in_angles = tracks[0]->keys(0).value().numbers_size() != 4;
-    editor.playhead.add_change(edits, "camera.rotation",
-                               in_angles ? vector_of(glm::degrees(glm::eulerAngles(turn)))
-                                         : value_of({turn.x, turn.y, turn.z, turn.w}));
-  }
-  for (const std::string& name : names) {
-    const Field field = pb::Camera::descriptor()->FindFieldByName(name);
-    const std::string path = "camera." + name;
-    if (is_set(seen, field) || is_set(stored, field) || !editor.playhead.tracks_on(path).empty()) {
-      editor.playhead.add_change(edits, path, leaf_value(seen, field).value_or(pb::Value()));
-    }
-  }
-  editor.document.edit(std::move(edits));
-  editor.document.after_edits([&editor] {
-    if (!editor.server.status.read_only()) editor.picture.own_camera.reset();
-  });
-}
-
-}  // namespace chiaro
+}  // namespace chiaro::viewer

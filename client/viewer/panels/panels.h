@@ -1,23 +1,21 @@
 // The parts of the window around the picture. Each draws into the panel that is open.
 #pragma once
 
-#include "client/viewer/editor.h"
+#include "client/viewer/editor/editor.h"
 #include "client/viewer/ui/widgets.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 // The layers of the selected style, top first.
 void draw_layer_stack(Editor& editor);
 float layer_stack_height(const Editor& editor);
-// Of the selected layer, or of whatever else was chosen last.
+// The properties of the selected layer, or of whatever else was chosen last.
 void draw_properties(Editor& editor);
 // The camera, the lights and the objects.
 void draw_outline(Editor& editor);
 void draw_status_line(Editor& editor);
-// Over the picture, while the server or the frame is lost.
+// A message over the picture, while the server is unreachable or the frame has failed.
 void draw_banner(Editor& editor, const ImRect& picture);
-
-void set_scene_camera(Editor& editor);
 
 class StyleBrowser {
  public:
@@ -26,7 +24,7 @@ class StyleBrowser {
  private:
   struct Thumbnail {
     ui::Texture texture;
-    // What it was last asked to show.
+    // The last render request, to notice when the thumbnail is stale.
     std::string request;
   };
   enum Scope { everything, object, material };
@@ -52,7 +50,7 @@ class Timeline {
   // A track, or the keys of some paint.
   struct Lane {
     std::string title;
-    // Of the entry that has `keys`.
+    // The path of the entry that has `keys`.
     std::string path;
     const pb::Track* track = nullptr;
     std::vector<double> times;
@@ -79,4 +77,4 @@ class Timeline {
   double selected_time_ = 0;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

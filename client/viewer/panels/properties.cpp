@@ -3,10 +3,10 @@
 #include "proto/base/text.h"
 #include "proto/schema/route.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
-// The kind of thing, and its name to edit. Gives the new name.
+// A title and an editable name. Returns the new name if the user changed it.
 std::optional<std::string> title_row(Editor& editor, const std::string& kind,
                                      const std::string& path, std::string name) {
   const ImVec2 corner = ImGui::GetCursorScreenPos();
@@ -25,13 +25,15 @@ void draw_layer(Editor& editor, const pb::Layer& layer) {
   Form form(editor);
   const std::string path = editor.layer_path();
   const auto renamed = title_row(editor, "Layer", path, layer.name());
-  Form::Names drawn = {"visible", "primitive", "tones", "lit_sphere", "lines", "mirror", "drivers"};
+  Form::Names drawn = {"visible", "drivers"};
+  const auto* kinds = pb::Layer::descriptor()->FindOneofByName("kind");
+  for (int i = 0; i < kinds->field_count(); ++i) drawn.insert(kinds->field(i)->name());
   for (const std::string name : {"color", "base_color", "opacity", "blend"}) {
     form.field(layer, name, path);
     drawn.insert(name);
   }
   if (const Field kind = field_of(layer, layer.kind_case())) {
-    ui::heading(layer.has_primitive() ? "Shape of the light" : ui::readable(kind->name()));
+    ui::heading(caption_of(kind));
     ui::tooltip(kind->message_type()->options().GetExtension(pb::shape).doc());
     form.fields(pb::Layer::GetReflection()->GetMessage(layer, kind), path + "." + kind->name());
   }
@@ -81,4 +83,4 @@ void draw_properties(Editor& editor) {
   }
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -2,7 +2,7 @@
 #include "client/viewer/panels/form.h"
 #include "proto/schema/yaml.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 struct Stop {
@@ -45,7 +45,7 @@ class Ramp {
         static_cast<float>((at - before.at) / std::max(stops[next].at - before.at, 1e-9)));
   }
 
-  // Between its neighbours.
+  // A stop cannot move past its neighbours.
   ui::Range room_for(int index) const {
     return {.low = 0,
             .high = 1,
@@ -159,4 +159,4 @@ void Form::ramp(const Message& parent, Field field, const std::string& path) {
   ImGui::Unindent();
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

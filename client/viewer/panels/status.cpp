@@ -1,7 +1,7 @@
 // How the server is doing.
 #include "client/viewer/panels/panels.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 void draw_status_line(Editor& editor) {
   const pb::GetStatusResponse& status = editor.server.status;
@@ -48,7 +48,7 @@ void draw_banner(Editor& editor, const ImRect& picture) {
   }
   ui::mark_state("banner", text);
   if (text.empty()) return;
-  ui::need_letters(text);
+  ui::request_glyphs(text);
   const float wrap = picture.GetWidth() - (deleted ? 170 : 50);
   const ImRect bar(picture.Min,
                    {picture.Max.x, picture.Min.y + 18 +
@@ -63,4 +63,4 @@ void draw_banner(Editor& editor, const ImRect& picture) {
   if (ui::button("restore", "Put it back", ui::Look::plain, 108)) editor.project.restore();
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

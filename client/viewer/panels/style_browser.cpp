@@ -1,12 +1,12 @@
 // Every style, shown on the selected object.
 #include "client/viewer/panels/panels.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 void StyleBrowser::draw(Editor& editor) {
   const std::array<std::string, 3> scopes{"Everything", "Object “" + editor.object_name + "”",
                                           "Material “" + editor.slot_name + "”"};
-  // Whoever picks one object among several means to style that one.
+  // After the user selects one of several objects, a style applies to that object only.
   if (std::exchange(selections_, editor.selections) != editor.selections &&
       editor.scene().objects_size() > 1) {
     scope_ = std::max<int>(scope_, object);
@@ -94,10 +94,10 @@ void StyleBrowser::draw_tile(Editor& editor, const pb::Style& style, ImVec2 size
 }
 
 void StyleBrowser::refresh(Editor& editor, const pb::Style& style, ImVec2 size) {
-  // Thumbnails give way to the picture.
+  // Thumbnails wait while the viewport is rendering.
   if (worker_.busy() || ImGui::IsAnyMouseDown() || editor.document.waiting() ||
       editor.document.link() != Link::connected ||
-      !editor.picture.settled(editor.document.revision())) {
+      !editor.picture.is_converged(editor.document.revision())) {
     return;
   }
   pb::RenderRequest request;
@@ -154,4 +154,4 @@ void StyleBrowser::apply(Editor& editor, const pb::Style& style) const {
   editor.inspected.clear();
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -4,7 +4,7 @@
 #include "client/viewer/panels/panels.h"
 #include "client/viewer/ui/input.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 constexpr float lane_height = 22;
@@ -258,4 +258,4 @@ void Timeline::remove_key(Editor& editor, const Lane& lane, int index) {
   editor.document.edit(std::move(edits));
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

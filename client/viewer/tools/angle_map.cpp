@@ -9,7 +9,7 @@
 
 #include "proto/schema/yaml.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 constexpr int sides = 12;
@@ -30,7 +30,7 @@ float decode(const uint8_t* pixel) {
   const float x = pixel[0] / strength - 0.5F;
   const float y = pixel[1] / strength - 0.5F;
   const float size = std::abs(x) + std::abs(y);
-  // Off the diamond it is something else, or a mix through a blended material.
+  // A colour off the diamond is another surface, or was mixed by a transparent material.
   if (std::abs(size - 0.5F) > 0.02F + 3 / strength) return NAN;
   const float fine = side_angle * (y >= 0 ? 1 - x / size : 3 + x / size);
   const float rough = 2 * glm::degrees(std::acos(strength / 255));
@@ -136,4 +136,4 @@ std::vector<AngleMap::Segment> AngleMap::isoline(double angle) const {
   return segments;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -6,7 +6,7 @@
 
 #include "client/viewer/model/edits.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 // At each pixel, how many degrees past its core a primitive is; negative inside the core. The
 // daemon draws it with the layer's own shader, so bends, shadows, drivers and paint all count.
@@ -34,4 +34,4 @@ class AngleMap {
   std::vector<float> angles_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

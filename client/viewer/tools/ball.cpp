@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numbers>
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 using Kind = Ball::Pose::Kind;
@@ -36,7 +36,7 @@ glm::vec2 image_point(const Ball::Pose& pose, const glm::vec2& point) {
          (pose.kind == Kind::lit ? angle / pi : 0.99F * std::sin(std::min(angle, pi / 2)));
 }
 
-// Texels past the rim go with the rim, which filtering reads.
+// Texels outside the disc map to its rim, because filtering reads them.
 glm::vec3 place_of(const Ball::Pose& pose, const glm::vec2& texel) {
   const float out = std::min(glm::length(texel), 1.0F);
   if (pose.kind == Kind::flat) return {heading_of(texel) * out, 0};
@@ -127,4 +127,4 @@ void Ball::paint(const Brush& brush, const glm::vec2& from, const glm::vec2& to)
   }
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

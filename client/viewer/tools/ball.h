@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 // A lit sphere's image, painted and seen as it lies on a ball. Points on the ball run from -1 to 1,
 // y up.
@@ -51,4 +51,4 @@ class Ball {
   Pose pose_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -4,7 +4,7 @@
 #include "client/viewer/tools/tool.h"
 #include "client/viewer/ui/input.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 using Stroke = pb::Edit::Stroke;
@@ -19,9 +19,7 @@ constexpr std::array<Brush, 4> brushes{{{"Hard edge", "Moves the border between 
                                         {"Smooth", "Blurs what is painted"},
                                         {"Erase", "Removes what is painted"}}};
 
-bool is_paintable(const pb::Layer& layer) {
-  return layer.has_primitive() || layer.has_tones() || layer.has_lit_sphere();
-}
+bool is_paintable(const pb::Layer& layer) { return traits_of(layer).paintable(); }
 
 class BrushTool : public Tool {
  public:
@@ -146,4 +144,4 @@ std::unique_ptr<Tool> make_brush_tool(Editor& editor) {
   return std::make_unique<BrushTool>(editor);
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -4,7 +4,7 @@
 #include "client/viewer/tools/lighting.h"
 #include "client/viewer/tools/tool.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 // A direction's handle lies on a ball in the middle of the picture, this many frame heights in
@@ -96,11 +96,11 @@ class LightTool : public Tool {
 
   void work(const Canvas& canvas) override {
     const PosedLight light = current_light(editor_);
-    const Eye eye = editor_.picture.seen_from();
+    const OrbitCamera eye = editor_.picture.seen_from();
     const bool placed = light.positioned && !turns_layer();
     straight_ = placed && light.straight;
     glm::dvec3 direction = light.seen_from(editor_.picture.centre()) * eye.axes();
-    if (turns_layer()) direction = direction_at(bearing_of(direction) + layer_turn(editor_));
+    if (turns_layer()) direction = direction_at(yaw_pitch_of(direction) + layer_turn(editor_));
     const glm::dvec3 seen = eye.project(light.vector);
     const bool in_front = placed && seen.z > 0;
     ImRect room = canvas.box;
@@ -134,7 +134,7 @@ class LightTool : public Tool {
   }
 
   void drag(const Canvas& canvas, PosedLight light, ImVec2 handle) {
-    const Eye eye = editor_.picture.seen_from();
+    const OrbitCamera eye = editor_.picture.seen_from();
     const glm::dvec2 place = canvas.place(canvas.mouse);
     if (grip_ == Grip::position) {
       light.vector = eye.unproject(place, eye.project(light.vector).z);
@@ -152,7 +152,7 @@ class LightTool : public Tool {
   }
 
   void take_pick(const pb::PickResponse& seen, const glm::dvec2& place) {
-    const Eye eye = editor_.picture.seen_from();
+    const OrbitCamera eye = editor_.picture.seen_from();
     const bool hit = seen.normal_size() == 3 && seen.position_size() == 3;
     if (grip_ == Grip::undecided) grip_ = hit ? Grip::surface : Grip::ball;
     if (grip_ == Grip::ball)
@@ -175,7 +175,7 @@ class LightTool : public Tool {
       const glm::dmat3 axes = editor_.picture.seen_from().axes();
       const glm::dvec3 from =
           editor_.layer()->light() == "camera" ? axes[2] : light.seen_from(point);
-      const glm::dvec2 turn = bearing_of(direction * axes) - bearing_of(from * axes);
+      const glm::dvec2 turn = yaw_pitch_of(direction * axes) - yaw_pitch_of(from * axes);
       return editor_.playhead.change(editor_.layer_path() + ".turn",
                                      value_of({std::round(std::remainder(turn.x, 360) * 10) / 10,
                                                std::round(turn.y * 10) / 10}));
@@ -195,9 +195,9 @@ class LightTool : public Tool {
 
   // Writes the pose in the light's own space, after `edits`.
   void store(const PosedLight& light, Edits edits = {}) {
-    const Eye eye = editor_.picture.seen_from();
+    const OrbitCamera eye = editor_.picture.seen_from();
     const glm::dmat3 space = light.follows_camera ? eye.axes() : glm::dmat3(1);
-    // The light that stands in for a missing one follows the camera.
+    // The default light, which replaces a missing one, follows the camera.
     if (!light.exists && light.follows_camera)
       edits.push_back(set_edit(light.path + ".space", text_value("camera")));
     const Playhead& playhead = editor_.playhead;
@@ -280,4 +280,4 @@ std::unique_ptr<Tool> make_light_tool(Editor& editor) {
   return std::make_unique<LightTool>(editor);
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -2,7 +2,7 @@
 #include <glm/gtc/type_ptr.hpp>
 #include "proto/schema/roles.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 const pb::Light* chosen_light(Editor& editor) {
@@ -24,7 +24,7 @@ const pb::Light* chosen_light(Editor& editor) {
 }  // namespace
 
 PosedLight current_light(Editor& editor) {
-  const Eye eye = editor.picture.seen_from();
+  const OrbitCamera eye = editor.picture.seen_from();
   PosedLight light{
       .path = "lights.key",
       .vector = eye.axes() * glm::normalize(glm::make_vec3(default_key_direction.data()))};
@@ -47,13 +47,13 @@ PosedLight current_light(Editor& editor) {
   return light;
 }
 
-glm::dvec2 bearing_of(const glm::dvec3& direction) {
+glm::dvec2 yaw_pitch_of(const glm::dvec3& direction) {
   return glm::degrees(glm::dvec2(std::atan2(direction.x, direction.z),
                                  std::asin(std::clamp(direction.y, -1.0, 1.0))));
 }
 
-glm::dvec3 direction_at(const glm::dvec2& bearing) {
-  const glm::dvec2 angles = glm::radians(bearing);
+glm::dvec3 direction_at(const glm::dvec2& yaw_pitch) {
+  const glm::dvec2 angles = glm::radians(yaw_pitch);
   return {std::sin(angles.x) * std::cos(angles.y), std::sin(angles.y),
           std::cos(angles.x) * std::cos(angles.y)};
 }
@@ -64,4 +64,4 @@ glm::dvec2 layer_turn(Editor& editor) {
                                            : glm::dvec2(0);
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -1,13 +1,13 @@
 // The scene's lights, as the picture has them now.
 #pragma once
 
-#include "client/viewer/editor.h"
+#include "client/viewer/editor/editor.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
-// In the world.
+// A light at the current time, in world space.
 struct PosedLight {
-  // Its own, or that of the light which an edit would make.
+  // The light's path or, if it does not exist yet, the path at which an edit would create it.
   std::string path;
   bool exists = false;
   bool follows_camera = true;
@@ -26,9 +26,9 @@ struct PosedLight {
 PosedLight current_light(Editor& editor);
 
 // Yaw about the camera's up, then pitch, in degrees, of a direction in the camera's frame.
-glm::dvec2 bearing_of(const glm::dvec3& direction);
-glm::dvec3 direction_at(const glm::dvec2& bearing);
+glm::dvec2 yaw_pitch_of(const glm::dvec3& direction);
+glm::dvec3 direction_at(const glm::dvec2& yaw_pitch);
 // The selected layer's `turn`.
 glm::dvec2 layer_turn(Editor& editor);
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

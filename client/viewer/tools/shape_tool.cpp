@@ -2,7 +2,7 @@
 #include "client/viewer/tools/angle_map.h"
 #include "client/viewer/tools/tool.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 enum Line { extent, falloff, cutoff };
@@ -79,7 +79,7 @@ class ShapeTool : public Tool {
   }
   double value(Line line) const { return editor_.playhead.number(path(line)); }
 
-  // A fall-off or cut-off that differs from pixel to pixel is at no one angle.
+  // A driven fall-off or cut-off varies by pixel, so it has no single angle to draw a line at.
   bool is_driven(Line line) const {
     return line != extent &&
            std::ranges::any_of(editor_.layer()->drivers(), [&](const pb::Driver& driver) {
@@ -88,7 +88,7 @@ class ShapeTool : public Tool {
            });
   }
 
-  // While this stays the same, an older map still lies on the picture.
+  // While this stays the same, an older angle map still lines up with the picture.
   std::string view_key() const {
     const pb::FrameInfo& frame = editor_.picture.info();
     return fmt::format("{} {} {} {} {}", frame.camera().SerializeAsString(), frame.time(),
@@ -222,4 +222,4 @@ std::unique_ptr<Tool> make_shape_tool(Editor& editor) {
   return std::make_unique<ShapeTool>(editor);
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

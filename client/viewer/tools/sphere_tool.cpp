@@ -5,7 +5,7 @@
 #include "client/viewer/ui/input.h"
 #include "proto/base/digest.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 bool is_lit_sphere(const pb::Layer& layer) { return layer.has_lit_sphere(); }
@@ -52,7 +52,7 @@ class SphereTool : public Tool {
                         "a colour  ·  Drag here to orbit"
                       : "Add a lit-sphere layer, and paint its ball";
   }
-  bool leaves_drags() const override { return true; }
+  bool orbits_on_drag() const override { return true; }
   void work(const Canvas& /*canvas*/) override {}
 
   bool draw_panel() override {
@@ -123,7 +123,7 @@ class SphereTool : public Tool {
                        editor_.picture.seen_from().axes();
     if (editor_.layer()->light() == "camera") light = {0, 0, 1};
     return {sphere.matcap() ? Ball::Pose::Kind::lit_matcap : Ball::Pose::Kind::lit,
-            glm::round(direction_at(bearing_of(light) + layer_turn(editor_)) * 1e4) / 1e4};
+            glm::round(direction_at(yaw_pitch_of(light) + layer_turn(editor_)) * 1e4) / 1e4};
   }
 
   void draw_ball(float size) {
@@ -218,4 +218,4 @@ std::unique_ptr<Tool> make_sphere_tool(Editor& editor) {
   return std::make_unique<SphereTool>(editor);
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -3,10 +3,10 @@
 
 #include <memory>
 
-#include "client/viewer/editor.h"
+#include "client/viewer/editor/editor.h"
 #include "client/viewer/ui/widgets.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 // The picture on the screen, and the left button over it.
 struct Canvas {
@@ -14,7 +14,7 @@ struct Canvas {
   glm::dvec2 share(ImVec2 point) const {
     return {(point.x - box.Min.x) / box.GetWidth(), (point.y - box.Min.y) / box.GetHeight()};
   }
-  // As `Eye` has it.
+  // In `OrbitCamera`'s screen units.
   glm::dvec2 place(ImVec2 point) const {
     return glm::dvec2(point.x - box.GetCenter().x, box.GetCenter().y - point.y) /
            double{box.GetHeight()};
@@ -40,21 +40,21 @@ class Tool {
   explicit Tool(Editor& editor) : editor_(editor) {}
   virtual ~Tool() = default;
 
-  // When it is chosen, and when the style changes under it.
+  // Called when the tool is chosen, and when the selected style changes.
   virtual void begin() {}
-  // In the bar above the picture.
+  // Draws the tool's settings in the bar above the picture.
   virtual void draw_options() = 0;
   virtual std::string hint() const = 0;
   // Draws on the picture, and follows the mouse.
   virtual void work(const Canvas& canvas) = 0;
   // If true, a left drag in the picture orbits.
-  virtual bool leaves_drags() const { return false; }
-  // In place of the left panel; false if it has none.
+  virtual bool orbits_on_drag() const { return false; }
+  // Draws the tool's own panel in place of the left one; false if it has none.
   virtual bool draw_panel() { return false; }
 
  protected:
-  // A menu of the layers that suit.
-  void layer_choice(bool (*suits)(const pb::Layer&));
+  // A menu of the layers that pass the filter.
+  void layer_choice(bool (*accepts)(const pb::Layer&));
 
   Editor& editor_;
 };
@@ -68,4 +68,4 @@ std::unique_ptr<Tool> make_sphere_tool(Editor& editor);
 // A ring that shows on any colour.
 void draw_ring(ImVec2 centre, float radius, ImU32 ink = color::white);
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -1,9 +1,8 @@
 // Selects, and leaves drags to the camera.
-#include "client/viewer/panels/panels.h"
 #include "client/viewer/tools/tool.h"
 #include "client/viewer/ui/dialogs.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 class ViewTool : public Tool {
@@ -30,7 +29,7 @@ class ViewTool : public Tool {
   std::string hint() const override {
     return "Drag to orbit  ·  Right-drag to pan  ·  Scroll to zoom  ·  Click to select";
   }
-  bool leaves_drags() const override { return true; }
+  bool orbits_on_drag() const override { return true; }
 
   void work(const Canvas& canvas) override {
     if (!canvas.released || ImGui::GetIO().MouseDragMaxDistanceSqr[0] > 16) return;
@@ -48,4 +47,4 @@ class ViewTool : public Tool {
 
 std::unique_ptr<Tool> make_view_tool(Editor& editor) { return std::make_unique<ViewTool>(editor); }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

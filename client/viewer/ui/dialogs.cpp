@@ -9,7 +9,7 @@
 #include "client/viewer/ui/widgets.h"
 #include "proto/base/text.h"
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 namespace {
 
 struct Notice {
@@ -38,7 +38,7 @@ void draw_notices(const ImRect& picture) {
   float bottom = picture.Max.y - 12;
   std::string all;
   for (const Notice& notice : notices) {
-    need_letters(notice.text);
+    request_glyphs(notice.text);
     const ImVec2 size = ImGui::CalcTextSize(notice.text.c_str(), nullptr, false, wrap);
     const ImVec2 corner = ImFloor({picture.GetCenter().x - size.x / 2 - 24, bottom - size.y - 16});
     list.AddRectFilled(corner, corner + size + ImVec2(48, 16), color::rgb(0x17181a, 235), 6);
@@ -106,4 +106,4 @@ bool draw_question() {
   return true;
 }
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 
 enum class Tone { plain, warning, error };
 // Shows a line over the picture for a few seconds.
@@ -52,4 +52,4 @@ bool begin_dialog(const char* name, const std::string& title, float width);
 bool draw_question();
 bool draw_file_chooser();
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

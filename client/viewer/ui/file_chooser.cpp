@@ -12,7 +12,7 @@
 #include "proto/base/file.h"
 #include "proto/base/text.h"
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 namespace {
 
 namespace fs = std::filesystem;
@@ -46,7 +46,7 @@ class Chooser {
 
  private:
   bool saves() const { return !request_.suggestion.empty(); }
-  bool suits(const fs::path& file) const {
+  bool accepts(const fs::path& file) const {
     return std::ranges::count(request_.extensions, lower_case(file.extension().string())) != 0;
   }
 
@@ -62,7 +62,7 @@ class Chooser {
     for (; !error && at != fs::directory_iterator(); at.increment(error)) {
       std::error_code ignored;
       const Entry entry{at->path().filename(), at->is_directory(ignored)};
-      if (!entry.name.starts_with('.') && (entry.is_folder || suits(entry.name))) {
+      if (!entry.name.starts_with('.') && (entry.is_folder || accepts(entry.name))) {
         entries_.push_back(entry);
       }
     }
@@ -111,7 +111,7 @@ class Chooser {
     ImGui::SameLine();
     if (ImGui::IsWindowAppearing() || std::exchange(refocus_, false)) ImGui::SetKeyboardFocusHere();
     ImGui::SetNextItemWidth(ImGui::GetContentRegionAvail().x - 2 * 96);
-    need_letters(name_);
+    request_glyphs(name_);
     bool entered = ImGui::InputText(
         "##name", &name_, ImGuiInputTextFlags_EnterReturnsTrue | ImGuiInputTextFlags_AutoSelectAll);
     mark("files/name");
@@ -131,7 +131,7 @@ class Chooser {
   }
   fs::path named_file() const {
     fs::path file = typed_path();
-    if (saves() && !suits(file)) file += request_.extensions.front();
+    if (saves() && !accepts(file)) file += request_.extensions.front();
     return file;
   }
 
@@ -191,4 +191,4 @@ bool draw_file_chooser() {
   return true;
 }
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

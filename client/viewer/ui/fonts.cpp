@@ -15,7 +15,7 @@
 #include "client/viewer/ui/icons.h"
 #include "client/viewer/ui/wake.h"
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 namespace {
 
 // A font file, and a face's place in it.
@@ -95,7 +95,7 @@ bool update_fonts(float scale) {
   return true;
 }
 
-void need_letters(std::string_view text) {
+void request_glyphs(std::string_view text) {
   const char* end = text.data() + text.size();
   for (const char* at = text.data(); at < end;) {
     unsigned code = 0;
@@ -107,7 +107,7 @@ void need_letters(std::string_view text) {
     }
     const auto face = find_face("Inter,sans-serif", letter);
     if (!face) continue;
-    // The atlas points into these until it is built again, before it next reads them.
+    // The atlas keeps pointers into these, but is rebuilt before it next reads them.
     Ranges& ranges = fallbacks.try_emplace(*face, Ranges{0}).first->second;
     ranges.insert(ranges.begin(), {letter, letter});
     stale = true;
@@ -118,4 +118,4 @@ void need_letters(std::string_view text) {
 ImFont* bold_font() { return ImGui::GetIO().Fonts->Fonts[1]; }
 ImFont* small_font() { return ImGui::GetIO().Fonts->Fonts[2]; }
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

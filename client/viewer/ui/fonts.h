@@ -1,19 +1,19 @@
-// Type from the system's fonts. Letters outside Latin-1 are fetched when they first appear.
+// The system's fonts. Glyphs outside Latin-1 are loaded when they first appear.
 #pragma once
 
 #include <imgui.h>
 
 #include <string_view>
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 
 // Between frames. True if the atlas has changed.
 bool update_fonts(float scale);
 
 // Call with any text that a user wrote before it is drawn.
-void need_letters(std::string_view text);
+void request_glyphs(std::string_view text);
 
 ImFont* bold_font();
 ImFont* small_font();
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

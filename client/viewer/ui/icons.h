@@ -5,7 +5,7 @@
 
 #include <string>
 
-namespace chiaro::icon {
+namespace chiaro::viewer::icon {
 
 inline constexpr ImWchar range[] = {0xF00C, 0xF24D, 0};
 
@@ -43,4 +43,4 @@ inline const std::string undo = "\uf0e2";
 inline const std::string up = "\uf062";
 inline const std::string warning = "\uf071";
 
-}  // namespace chiaro::icon
+}  // namespace chiaro::viewer::icon

@@ -8,7 +8,7 @@
 
 #include "client/viewer/ui/wake.h"
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 namespace {
 
 struct Event {
@@ -137,4 +137,4 @@ bool shortcut(int key, int modifiers) {
          !io.WantTextInput && !ImGui::IsPopupOpen("", ImGuiPopupFlags_AnyPopup);
 }
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

@@ -8,7 +8,7 @@
 
 struct GLFWwindow;
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 
 void listen_to(GLFWwindow* window);
 
@@ -22,4 +22,4 @@ const std::vector<ImVec2>& mouse_trail();
 // A GLFW key was pressed with just these GLFW modifiers, and no text is being typed.
 bool shortcut(int key, int modifiers = 0);
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

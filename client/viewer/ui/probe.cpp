@@ -8,7 +8,7 @@
 #include "proto/base/file.h"
 #include "proto/base/text.h"
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 namespace {
 
 std::string file = environment_variable("CHIARO_VIEW_PROBE");
@@ -43,4 +43,4 @@ void write_probe(bool at_rest) {
   if (std::exchange(written, text) != text) write_file(file, text);
 }
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

@@ -7,7 +7,7 @@
 
 #include <string>
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 
 // Names the last item.
 void mark(const std::string& name);
@@ -18,4 +18,4 @@ void mark_state(const std::string& name, const std::string& text);
 // `at_rest` says that the frame looked like the one before it.
 void write_probe(bool at_rest);
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

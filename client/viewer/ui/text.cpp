@@ -6,7 +6,7 @@
 #include "client/viewer/ui/widgets.h"
 #include "proto/base/text.h"
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 namespace {
 
 float size_of(const ImFont* font) { return font->FontSize * ImGui::GetIO().FontGlobalScale; }
@@ -40,7 +40,7 @@ void draw_text(const ImRect& box, const std::string& text, ImU32 ink, float alig
   if (text.empty() || !ImGui::IsRectVisible(box.Min, box.Max)) return;
   if (font == nullptr) font = ImGui::GetFont();
   std::string shown = one_line(text, 1000);
-  need_letters(shown);
+  request_glyphs(shown);
   if (text_width(shown, font) > box.GetWidth()) {
     const char* end = nullptr;
     font->CalcTextSizeA(size_of(font), box.GetWidth() - text_width("…", font), 0, shown.c_str(),
@@ -77,7 +77,7 @@ void label(const std::string& text, ImU32 ink, float width, ImFont* font) {
 }
 
 void paragraph(const std::string& text, ImU32 ink) {
-  need_letters(text);
+  request_glyphs(text);
   ImGui::PushStyleColor(ImGuiCol_Text, ink);
   ImGui::TextWrapped("%s", text.c_str());
   ImGui::PopStyleColor();
@@ -108,7 +108,7 @@ void tooltip(const std::string& text, const std::string& footnote) {
   if (now() < since + delay) return wake_after(since + delay - now());
   ImGui::BeginTooltip();
   ImGui::PushTextWrapPos(320);
-  need_letters(text + footnote);
+  request_glyphs(text + footnote);
   ImGui::TextUnformatted(text.c_str());
   if (!footnote.empty()) {
     ImGui::PushFont(small_font());
@@ -130,4 +130,4 @@ void from_right(float width) {
   ImGui::SetCursorPosX(ImGui::GetCursorPosX() + ImGui::GetContentRegionAvail().x - width);
 }
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

@@ -2,7 +2,7 @@
 
 #include <initializer_list>
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 
 void apply_theme() {
   ImGuiIO& io = ImGui::GetIO();
@@ -42,4 +42,4 @@ void apply_theme() {
   paint(color::rgb(0x000000, 140), {ImGuiCol_ModalWindowDimBg});
 }
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

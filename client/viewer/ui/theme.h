@@ -3,7 +3,7 @@
 
 #include <imgui.h>
 
-namespace chiaro::color {
+namespace chiaro::viewer::color {
 
 constexpr ImU32 rgb(unsigned hex, unsigned alpha = 255) {
   return IM_COL32(hex >> 16, (hex >> 8) & 255, hex & 255, alpha);
@@ -28,10 +28,10 @@ inline constexpr ImU32 white = rgb(0xffffff);
 inline constexpr ImU32 halo = rgb(0x000000, 150);
 inline constexpr ImU32 backdrop = rgb(0x6b6d72);
 
-}  // namespace chiaro::color
+}  // namespace chiaro::viewer::color
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 
 void apply_theme();
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

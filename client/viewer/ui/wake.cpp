@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 namespace {
 
 std::mutex mutex;
@@ -48,4 +48,4 @@ double now() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

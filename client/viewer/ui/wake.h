@@ -3,7 +3,7 @@
 
 #include <functional>
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 
 using Task = std::function<void()>;
 
@@ -19,4 +19,4 @@ void sleep_until_woken();
 // Seconds on a steady clock. From any thread.
 double now();
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

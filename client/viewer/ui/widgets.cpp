@@ -9,13 +9,13 @@
 
 #include "proto/base/error.h"
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 namespace {
 
 // What is being typed into a field.
 struct Draft {
   std::string text;
-  // The last that drew it.
+  // The number of the last frame that drew the field.
   int frame = 0;
   std::function<void(const std::string&)> on_hidden;
 };
@@ -127,7 +127,7 @@ bool begin_choice(const std::string& name, const std::string& shown, float width
 
 bool menu_item(const std::string& name, const std::string& text, const char* keys, bool ticked,
                bool enabled) {
-  need_letters(text);
+  request_glyphs(text);
   ImGui::PushStyleVar(ImGuiStyleVar_ItemSpacing, {8, 8});
   const bool pressed = ImGui::MenuItem((text + hidden(name)).c_str(), keys, ticked, enabled);
   ImGui::PopStyleVar();
@@ -180,7 +180,7 @@ bool text_field(const std::string& name, std::string& text, float width,
                 std::function<void(const std::string&)> on_hidden) {
   const ImGuiID id = ImGui::GetID(hidden(name).c_str());
   std::string draft = drafts.contains(id) ? drafts[id].text : text;
-  need_letters(draft);
+  request_glyphs(draft);
   ImGui::SetNextItemWidth(width);
   ImGui::InputText(hidden(name).c_str(), &draft, ImGuiInputTextFlags_AutoSelectAll);
   mark(name);
@@ -232,4 +232,4 @@ bool color_field(const std::string& name, ImVec4& value, float width) {
   return changed;
 }
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

@@ -13,7 +13,7 @@
 #include "client/viewer/ui/probe.h"
 #include "client/viewer/ui/theme.h"
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 
 inline constexpr float row_height = 24;
 
@@ -33,7 +33,7 @@ std::string readable(std::string name);
 void draw_text(const ImRect& box, const std::string& text, ImU32 ink, float align = 0,
                ImFont* font = nullptr);
 float text_width(const std::string& text, ImFont* font = nullptr);
-// Text on a plate, for the picture. Returns the plate.
+// Text on a filled box, for use over the picture. Returns the box.
 ImRect draw_tag(ImVec2 centre, const std::string& text, ImU32 ink, ImU32 plate);
 void draw_diamond(ImVec2 centre, float radius, ImU32 ink, bool filled);
 ImRect item_box();
@@ -45,9 +45,9 @@ void paragraph(const std::string& text, ImU32 ink = color::faint);
 void heading(const std::string& text);
 // For the last item, once the mouse has rested on it.
 void tooltip(const std::string& text, const std::string& footnote = {});
-// Stays on the line if an item this wide fits.
+// Keeps the next item on the same line if one this wide fits.
 void flow(float width, float gap = 6);
-// Goes on in the line, this far from its right end.
+// Puts the next item on the same line, this far from its right end.
 void from_right(float width);
 
 enum class Look { plain, quiet, chosen };
@@ -76,7 +76,7 @@ struct Range {
   double max = HUGE_VAL;
   std::string unit;
   bool whole = false;
-  // Stands inside the slider.
+  // A label drawn inside the slider.
   std::string caption;
 };
 // Drag to change it, or click to type.
@@ -92,4 +92,4 @@ void finish_hidden_text_fields();
 bool color_field(const std::string& name, ImVec4& value, float width);
 bool color_picker(ImVec4& value, float width);
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

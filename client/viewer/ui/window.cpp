@@ -17,7 +17,7 @@
 #include "proto/base/error.h"
 #include "proto/base/text.h"
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 namespace {
 
 // The screen needs drawing even if the frame's shapes are the same as before.
@@ -148,7 +148,7 @@ void Window::end_frame() {
   if (std::exchange(shown_, shapes) == shapes && !damaged) return write_probe(true);
   present();
   write_probe(false);
-  // Layout that depends on the frame before comes to rest.
+  // Draw again, so that layout which depends on the previous frame converges.
   wake_after(0);
 }
 
@@ -180,4 +180,4 @@ void Texture::load(int width, int height, std::span<const uint8_t> pixels) {
   damaged = true;
 }
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

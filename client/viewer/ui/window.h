@@ -12,7 +12,7 @@
 struct GLFWwindow;
 struct GLFWcursor;
 
-namespace chiaro::ui {
+namespace chiaro::viewer::ui {
 
 // The one window, with ImGui in it. Coordinates are the same at every display scale.
 class Window {
@@ -28,7 +28,6 @@ class Window {
 
   void set_title(const std::string& title);
   void hide();
-  // Pixels for each unit.
 
   // What the user chose on top of the display's own scale.
   float zoom = 1;
@@ -63,4 +62,4 @@ class Texture {
   unsigned name_ = 0;
 };
 
-}  // namespace chiaro::ui
+}  // namespace chiaro::viewer::ui

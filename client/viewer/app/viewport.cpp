@@ -1,4 +1,4 @@
-#include "client/viewer/viewport.h"
+#include "client/viewer/app/viewport.h"
 
 #include <GLFW/glfw3.h>
 
@@ -7,7 +7,7 @@
 #include "client/viewer/ui/dialogs.h"
 #include "client/viewer/ui/input.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 constexpr float hint_height = 26;
@@ -119,12 +119,12 @@ void Viewport::draw_picture(const ImRect& box) {
     const ImGuiIO& io = ImGui::GetIO();
     if (ImGui::IsItemActivated()) {
       const bool navigates =
-          io.MouseDown[ImGuiMouseButton_Middle] || io.KeyAlt || tool().leaves_drags();
+          io.MouseDown[ImGuiMouseButton_Middle] || io.KeyAlt || tool().orbits_on_drag();
       const bool pans = io.MouseDown[ImGuiMouseButton_Right] || (navigates && io.KeyShift);
       drag_ = pans ? Drag::pan : (navigates ? Drag::orbit : Drag::tool);
       last_mouse_ = canvas.mouse;
     }
-    const bool is_tools = drag_ == Drag::tool || (drag_ == Drag::orbit && tool().leaves_drags());
+    const bool is_tools = drag_ == Drag::tool || (drag_ == Drag::orbit && tool().orbits_on_drag());
     canvas.held = is_tools;
     canvas.pressed = is_tools && ImGui::IsItemActivated();
     canvas.released = is_tools && !ImGui::IsItemActive();
@@ -155,7 +155,7 @@ void Viewport::navigate(const Canvas& canvas) {
   // A click with an unsteady hand does not leave the scene's camera.
   const bool begun = drag_ == Drag::tool || !ImGui::IsMouseDown(0) || ImGui::IsMouseDragging(0);
   if (ImGui::IsItemActive() && ImGui::IsMousePosValid() && begun && drag != glm::dvec2(0)) {
-    if (drag_ == Drag::orbit) picture.navigate().orbit(drag, picture.sky());
+    if (drag_ == Drag::orbit) picture.navigate().orbit(drag, picture.world_up());
     if (drag_ == Drag::pan) picture.navigate().pan(drag);
     last_mouse_ = canvas.mouse;
   }
@@ -164,4 +164,4 @@ void Viewport::navigate(const Canvas& canvas) {
   }
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

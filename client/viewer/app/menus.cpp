@@ -1,10 +1,10 @@
 #include <GLFW/glfw3.h>
 
-#include "client/viewer/application.h"
+#include "client/viewer/app/application.h"
 #include "client/viewer/ui/dialogs.h"
 #include "client/viewer/ui/input.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 constexpr int ctrl = GLFW_MOD_CONTROL;
@@ -122,4 +122,4 @@ void Application::draw_top_bar() {
   ui::tooltip("Render this frame to an image file (Ctrl+E)");
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

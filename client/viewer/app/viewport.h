@@ -2,7 +2,7 @@
 
 #include "client/viewer/tools/tool.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 // The middle of the window: the tool bar, the picture and the tool's hint.
 class Viewport {
@@ -12,7 +12,7 @@ class Viewport {
   void draw(const ImRect& box);
   Tool& tool() { return *tools_.at(chosen_); }
 
-  // Behind transparent pixels.
+  // What is drawn behind the frame's transparent pixels.
   enum Backdrop { grey, dark, paper, checkerboard };
   int backdrop = grey;
 
@@ -31,4 +31,4 @@ class Viewport {
   ImVec2 last_mouse_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

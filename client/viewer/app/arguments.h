@@ -5,7 +5,7 @@
 
 #include "client/lib/server_choice.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 struct ViewArguments {
   std::string input;
@@ -17,4 +17,4 @@ struct ViewArguments {
 // Empty once it has printed help or the version. Throws for a malformed command line.
 std::optional<ViewArguments> parse_view_arguments(int count, const char* const* words);
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -1,24 +1,25 @@
-#include "client/viewer/editor.h"
+#include "client/viewer/editor/editor.h"
 
 #include "proto/schema/route.h"
 #include "proto/schema/yaml.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
-// The layer that does most to part light from shade, which is where a look starts.
+// Ranks layers by how much they separate light from shade. The highest is selected by default.
 int prominence(const pb::Layer& layer) {
-  if (!layer.has_primitive() && !layer.has_tones() && !layer.has_lit_sphere()) return 0;
+  if (!traits_of(layer).paintable()) return 0;
   const bool follows_key = layer.light() == "key" && layer.turn().empty();
   const bool matte = layer.primitive().specularity() == 0 && layer.primitive().extent() < 180 &&
                      (!layer.tones().has_signal() || layer.tones().signal().has_diffuse());
   return 1 + (follows_key ? 1 : 0) + (matte ? 2 : 0) + (layer.visible() ? 4 : 0);
 }
 
-const pb::Layer* most_prominent(const pb::Style& style, bool (*suits)(const pb::Layer&)) {
+const pb::Layer* most_prominent(const pb::Style& style, bool (*accepts)(const pb::Layer&)) {
   const pb::Layer* best = nullptr;
   for (const pb::Layer& layer : style.layers()) {
-    if (suits(layer) && (best == nullptr || prominence(layer) >= prominence(*best))) best = &layer;
+    if (accepts(layer) && (best == nullptr || prominence(layer) >= prominence(*best)))
+      best = &layer;
   }
   return best;
 }
@@ -42,16 +43,16 @@ void Editor::update() {
   playhead.update();
   project.update();
   if (std::exchange(scene_name_, document.name()) != document.name()) {
-    object_name = slot_name = layer_name = inspected = worn_ = "";
+    object_name = slot_name = layer_name = inspected = assigned_style_ = "";
     playhead.time = 0;
   }
   if (object() == nullptr) {
     object_name = scene().objects().empty() ? "" : scene().objects(0).name();
     slot_name.clear();
   }
-  if (const std::string worn = worn_style(); worn != worn_) {
-    if (std::exchange(style_name, worn) != worn) layer_name.clear();
-    worn_ = worn;
+  if (const std::string assigned = assigned_style(); assigned != assigned_style_) {
+    if (std::exchange(style_name, assigned) != assigned) layer_name.clear();
+    assigned_style_ = assigned;
   }
   if (style() != nullptr && layer() == nullptr) {
     const pb::Layer* best = most_prominent(*style(), [](const pb::Layer&) { return true; });
@@ -62,10 +63,10 @@ void Editor::update() {
   if (!inspected.empty() && !exists(scene(), inspected)) inspected.clear();
 }
 
-std::string Editor::worn_style() {
+std::string Editor::assigned_style() {
   if (object() == nullptr) return {};
   const pb::Slot* slot = find_named(object()->slots(), slot_name);
-  // A model whose materials all bring a style may never wear the object's own.
+  // If every material has a style of its own, the object's style may not be visible anywhere.
   if (slot_name.empty() && !object()->has_style() && !object()->slots().empty()) {
     slot = &object()->slots(0);
   }
@@ -89,9 +90,9 @@ void Editor::select_layer(const std::string& name) {
   inspected.clear();
 }
 
-bool Editor::prefer_layer(bool (*suits)(const pb::Layer&)) {
-  if (layer() != nullptr && suits(*layer())) return true;
-  const pb::Layer* best = style() != nullptr ? most_prominent(*style(), suits) : nullptr;
+bool Editor::prefer_layer(bool (*accepts)(const pb::Layer&)) {
+  if (layer() != nullptr && accepts(*layer())) return true;
+  const pb::Layer* best = style() != nullptr ? most_prominent(*style(), accepts) : nullptr;
   if (best != nullptr) select_layer(best->name());
   return best != nullptr;
 }
@@ -100,7 +101,7 @@ void Editor::select_object(const std::string& name, const std::string& slot) {
   object_name = name;
   slot_name = slot;
   ++selections;
-  worn_.clear();
+  assigned_style_.clear();
   ui::wake_after(0);
 }
 
@@ -130,4 +131,4 @@ void Editor::pick(const glm::dvec2& point,
       [then](const Error&) { then({}); });
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "client/viewer/app/viewport.h"
 #include "client/viewer/panels/panels.h"
-#include "client/viewer/viewport.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 // The window's layout, its menus and its loop.
 class Application {
@@ -14,7 +14,7 @@ class Application {
   [[noreturn]] void run();
   // Ends the process without waiting for workers, which may be stuck on the network.
   [[noreturn]] void exit(int status, bool keep_unsaved);
-  // All that must be done before the process ends.
+  // Cleans up for the end of the process.
   void close(bool keep_unsaved);
 
  private:
@@ -29,7 +29,7 @@ class Application {
   };
   struct Menu {
     std::string title;
-    // A line parts each group from the next.
+    // A separator is drawn between groups.
     std::vector<std::vector<Command>> groups;
   };
 
@@ -47,4 +47,4 @@ class Application {
   int left_tab_ = 0;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

@@ -1,11 +1,11 @@
-#include "client/viewer/arguments.h"
+#include "client/viewer/app/arguments.h"
 
 #include <CLI/CLI.hpp>
 
 #include "proto/base/error.h"
 #include "proto/base/version.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 std::optional<ViewArguments> parse_view_arguments(int count, const char* const* words) {
   ViewArguments arguments;
@@ -47,4 +47,4 @@ std::optional<ViewArguments> parse_view_arguments(int count, const char* const* 
   return arguments;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

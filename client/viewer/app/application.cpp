@@ -1,11 +1,11 @@
-#include "client/viewer/application.h"
+#include "client/viewer/app/application.h"
 
 #include <GLFW/glfw3.h>
 
 #include "client/viewer/ui/dialogs.h"
 #include "client/viewer/ui/input.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 Application::Application(std::optional<Endpoint> endpoint) : editor_(std::move(endpoint)) {
   window_.on_close = [this] { quit(); };
@@ -49,7 +49,7 @@ void Application::run() {
     ui::finish_hidden_text_fields();
     const bool busy = Worker::any_busy() || editor_.project.is_leaving() ||
                       editor_.document.waiting() || ui::has_queued_input() ||
-                      !editor_.picture.settled(editor_.document.revision());
+                      !editor_.picture.is_converged(editor_.document.revision());
     ui::mark_state("busy", busy ? "yes" : "no");
     ui::mark_state("pauses", std::to_string(pauses));
     ui::mark_state("scene", editor_.document.name());
@@ -105,4 +105,4 @@ void Application::draw() {
   if (ImGui::IsKeyPressed(ImGui::GetKeyIndex(ImGuiKey_Escape))) ImGui::ClosePopupsExceptModals();
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

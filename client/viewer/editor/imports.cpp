@@ -1,10 +1,10 @@
 // Brings files into the scene that is open.
 #include "client/lib/loader.h"
-#include "client/viewer/editor.h"
+#include "client/viewer/editor/editor.h"
 #include "client/viewer/ui/dialogs.h"
 #include "proto/base/text.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 namespace {
 
 namespace fs = std::filesystem;
@@ -93,4 +93,4 @@ void open_any(Editor& editor, const fs::path& file) {
   });
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer

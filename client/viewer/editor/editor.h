@@ -3,7 +3,7 @@
 #include "client/viewer/model/playhead.h"
 #include "client/viewer/model/project.h"
 
-namespace chiaro {
+namespace chiaro::viewer {
 
 // What the panels and the tools share: the scene, its picture, and what is selected in it.
 class Editor {
@@ -25,10 +25,10 @@ class Editor {
   std::string layer_path() const { return layer_path(layer_name); }
 
   void select_layer(const std::string& name);
-  // Selects a layer that suits, unless the selected one does. False if none does.
-  bool prefer_layer(bool (*suits)(const pb::Layer&));
+  // Selects a layer that passes the filter, unless the selected one does. False if none does.
+  bool prefer_layer(bool (*accepts)(const pb::Layer&));
   void select_object(const std::string& name, const std::string& slot);
-  // Above the selected layer. `yaml` is the layer without its name.
+  // Inserts a layer above the selected one. `yaml` is the layer without its name.
   void add_layer(const std::string& name, const std::string& yaml);
   // Asks what the picture shows at a point, from (0, 0) at its top left to (1, 1).
   void pick(const glm::dvec2& point, const std::function<void(const pb::PickResponse&)>& then);
@@ -50,12 +50,15 @@ class Editor {
   int selections = 0;
 
  private:
-  std::string worn_style();
+  std::string assigned_style();
 
   std::string scene_name_;
-  std::string worn_;
+  std::string assigned_style_;
   Worker picker_;
 };
+
+// Stores the viewport's camera as the scene's.
+void set_scene_camera(Editor& editor);
 
 // These read a file on a worker, and bring what it holds into the scene.
 void add_model(Editor& editor, const std::string& input);
@@ -66,4 +69,4 @@ void set_image(Editor& editor, const std::string& path, const std::filesystem::p
 
 extern const std::vector<std::string> model_extensions;
 
-}  // namespace chiaro
+}  // namespace chiaro::viewer
