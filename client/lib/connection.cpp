@@ -303,6 +303,16 @@ void Connection::delete_scene(const std::string& name) {
   channel_->call(&Stub::DeleteScene, request);
 }
 
+pb::ListJobsResponse Connection::jobs() {
+  return channel_->call(&Stub::ListJobs, pb::ListJobsRequest());
+}
+
+void Connection::cancel_job(const std::string& id) {
+  pb::CancelJobRequest request;
+  request.set_id(id);
+  channel_->call(&Stub::CancelJob, request);
+}
+
 pb::EditSceneResponse Connection::edit(pb::EditSceneRequest request) {
   return channel_->write(&Stub::EditScene, std::move(request));
 }

@@ -64,6 +64,9 @@ class Connection {
   Frame render(const pb::RenderRequest& request);
   pb::PickResponse pick(const pb::PickRequest& request);
 
+  pb::ListJobsResponse jobs();
+  void cancel_job(const std::string& id);
+
   // `Subscription` and `LiveView` keep these going. They must not outlive the connection.
   std::unique_ptr<WatchStream> watch(const pb::WatchSceneRequest& request);
   std::unique_ptr<ViewStream> view();
