@@ -1,7 +1,10 @@
-"""Runs clang-tidy on every C++ file, or those named, on all cores.
+"""Runs clang-tidy on every compilation unit, or those that hold the named files, on all cores.
 
-A file is skipped if its preprocessed text has passed before under the same configuration.
+Nearly all of its time goes to library headers, so it reads a unity build's folder as one unit. A
+unit is skipped if its preprocessed text has passed before under the same configuration.
 """
+
+from __future__ import annotations
 
 import hashlib
 import json
@@ -10,68 +13,98 @@ import re
 import shlex
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
-TIDY = "clang-tidy-14"
+TIDY = ["clang-tidy-14", f"--config-file={ROOT / '.clang-tidy'}"]
 PASSED = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "chiaro" / "tidy"
 
 
-def flags_of(entry):
-    """The compiler's flags, without its name, output and input."""
-    words = shlex.split(entry["command"])
-    return words[1:words.index("-o")]
+@dataclass
+class Unit:
+    sources: list[Path]
+    flags: list[str]
+
+    def lines(self) -> list[tuple[Path, int, str]]:
+        return [
+            (file, number, line) for file in self.sources
+            for number, line in enumerate(file.read_text().split("\n"), 1)
+        ]
+
+    def text(self) -> str:
+        """The sources pasted together. Some checks would skip them if they were included."""
+        return "\n".join(line for _, _, line in self.lines())
+
+    def arguments(self) -> list[str]:
+        return [*self.flags, *sorted({f"-iquote{file.parent}" for file in self.sources})]
 
 
-def fingerprint(entry, setup):
+def read_units(database: Path) -> list[Unit]:
+    """Those of a compile_commands.json, without generated sources."""
+    units = []
+    for entry in json.loads(database.read_text()):
+        file, words = Path(entry["file"]), shlex.split(entry["command"])
+        is_unity = file.parent.name == "Unity"
+        names = re.findall(r'#include "(.*)"', file.read_text()) if is_unity else [file]
+        sources = [Path(name).resolve() for name in names]
+        if own := [one for one in sources if database.parent.resolve() not in one.parents]:
+            units.append(Unit(own, words[1:words.index("-o")]))
+    return units
+
+
+def complaints_about(unit: Unit) -> str:
+    """What clang-tidy finds, with the sources' own names and line numbers."""
+    lines = unit.lines()
+    with tempfile.NamedTemporaryFile("w", prefix="chiaro-tidy-", suffix=".cpp") as joined:
+        joined.write(unit.text())
+        joined.flush()
+        command = [*TIDY, "--quiet", joined.name, "--", *unit.arguments()]
+        done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode == 0:
+        return ""
+    return re.sub(
+        re.escape(joined.name) + r":(\d+)",
+        lambda match: "{}:{}".format(*lines[int(match[1]) - 1]),
+        done.stdout or done.stderr or f"clang-tidy ended with {done.returncode}")
+
+
+def fingerprint(unit: Unit, setup: bytes) -> str:
     # Comments and macro definitions stay, since checks read them. Paths are made relative, so that
     # all clones share the results.
-    command = ["clang++-14", *flags_of(entry), "-w", "-E", "-C", "-dD", entry["file"]]
-    text = subprocess.run(command, cwd=entry["directory"], capture_output=True).stdout
-    text += shlex.join(command).encode()
+    command = ["clang++-14", *unit.arguments(), "-w", "-E", "-C", "-dD", "-x", "c++", "-"]
+    text = subprocess.run(command, input=unit.text().encode(), capture_output=True).stdout
+    text += (shlex.join(command) + unit.text()).encode()
     return hashlib.sha256(setup + text.replace(bytes(ROOT), b"")).hexdigest()
 
 
-def lint(entry, setup):
-    """Returns clang-tidy's complaints, or None."""
-    mark = PASSED / fingerprint(entry, setup)
-    if mark.exists():
-        return None
-    done = subprocess.run(
-        [TIDY, "--quiet", "-p", BUILD, entry["file"]], capture_output=True, text=True
-    )
-    if done.returncode != 0:
-        return done.stdout or done.stderr
-    mark.touch()
-    return None
+def passes(unit: Unit, setup: bytes) -> bool:
+    mark = PASSED / fingerprint(unit, setup)
+    if not mark.exists():
+        if complaints := complaints_about(unit):
+            print(complaints, flush=True)
+            return False
+        mark.touch()
+    return True
 
 
-def sources_of(entry):
-    """The entry's file, or those that a unity build has joined into it."""
-    file = Path(entry["file"])
-    if file.parent.name != "Unity":
-        return [file.resolve()]
-    return [Path(name).resolve() for name in re.findall(r'#include "(.*)"', file.read_text())]
-
-
-def main(names):
-    database = json.loads((BUILD / "compile_commands.json").read_text())
-    entries = {file: entry for entry in database for file in sources_of(entry)}
-    files = [Path(name).resolve() for name in names]
-    files = files or [file for file in entries if BUILD.resolve() not in file.parents]
-    files = list({entries[file]["file"]: file for file in files}.values())
-    setup = subprocess.check_output([TIDY, "--dump-config"], cwd=ROOT, env={"PATH": os.defpath})
+def main(names: list[str]) -> int:
+    units = read_units(BUILD / "compile_commands.json")
+    if wanted := {Path(name).resolve() for name in names}:
+        if unknown := wanted.difference(*(unit.sources for unit in units)):
+            sys.exit(f"clang-tidy: the build does not compile {min(unknown)}")
+        units = [unit for unit in units if wanted.intersection(unit.sources)]
+    # The longest first, so that the cores finish together.
+    units.sort(key=lambda unit: -len(unit.text()))
+    setup = subprocess.check_output([*TIDY, "--dump-config"], env={"PATH": os.defpath})
     PASSED.mkdir(parents=True, exist_ok=True)
-    failures = 0
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        for complaints in pool.map(lambda file: lint(entries[file], setup), files):
-            if complaints is not None:
-                failures += 1
-                print(complaints, flush=True)
-    print(f"clang-tidy: {len(files) - failures} of {len(files)} files pass", file=sys.stderr)
-    return 1 if failures else 0
+        passed = sum(pool.map(lambda unit: passes(unit, setup), units))
+    print(f"clang-tidy: {passed} of {len(units)} units pass", file=sys.stderr)
+    return int(passed < len(units))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
-"""A fresh clone is built, installed and packaged, and then deleted. What is left must work.
+"""The build is installed and packaged, and the results must work.
 
+With --all the same goes for a fresh clone, which is deleted before its results are used.
 Nothing is installed on this machine: packages are unpacked into a temporary folder.
 """
 
@@ -14,17 +15,14 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from support import ROOT
+from support import BUILD, ROOT
 
 PACKAGES = {
     "chiaro-blender", "chiaro-client", "chiaro-server", "chiaro-viewer", "libchiaro-dev",
     "python3-chiaro",
 }
 
-pytestmark = [
-    pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout"),
-    pytest.mark.skipif("CHIARO_BUILD" in os.environ, reason="builds with the default flags"),
-]
+pytestmark = pytest.mark.skipif("CHIARO_BUILD" in os.environ, reason="needs the default build")
 
 
 def run(*command, **options):
@@ -44,21 +42,35 @@ def clone_with_changes(clone):
             shutil.copy(ROOT / name, clone / name)
 
 
-@pytest.fixture(scope="module")
-def folder():
-    """Holds prefix/ from `cmake --install`, and the packages, which are unpacked in root/."""
+def install_and_package(build, folder):
+    run("cmake", "--install", build, "--prefix", folder / "a prefix", umask=0o022)
+    # A builder's strict mask must not reach the packages.
+    run("cpack", "-B", folder / "cpack", cwd=build, umask=0o077)
+    for package in (folder / "cpack").glob("*.deb"):
+        run("dpkg-deb", "--extract", shutil.copy(package, folder), folder / "root")
+    shutil.rmtree(folder / "cpack")
+
+
+@pytest.fixture(scope="module", params=[
+    "this build",
+    pytest.param("a fresh clone", marks=[
+        pytest.mark.release,
+        pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout"),
+    ]),
+])
+def folder(request):
+    """Holds "a prefix" from `cmake --install`, and the packages, which are unpacked in root/."""
     # Not under pytest's folders, which other users cannot enter.
     with tempfile.TemporaryDirectory(prefix="chiaro-test-") as name:
         folder, clone = Path(name), Path(name) / "clone"
         folder.chmod(0o755)
-        clone_with_changes(clone)
-        run(clone / "deploy/build")
-        run("cmake", "--install", clone / "build", "--prefix", folder / "a prefix", umask=0o022)
-        # A builder's strict mask must not reach the packages.
-        run("cpack", cwd=clone / "build", umask=0o077)
-        for package in (clone / "build/packages").glob("*.deb"):
-            run("dpkg-deb", "--extract", shutil.copy(package, folder), folder / "root")
-        shutil.rmtree(clone)
+        if request.param == "this build":
+            install_and_package(BUILD, folder)
+        else:
+            clone_with_changes(clone)
+            run(clone / "deploy/build")
+            install_and_package(clone / "build", folder)
+            shutil.rmtree(clone)
         yield folder
 
 

@@ -1,4 +1,7 @@
-"""A short soak; tests/soak/run is the long one."""
+"""A short soak, and with --all the long one of tests/soak/run."""
+
+import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -17,6 +20,12 @@ def test_a_short_soak():
     assert all(report.counts[name] for name in [*ACTIONS, "frozen", "killed", "edits_checked"])
     # The caches are still filling, so this catches only a gross leak.
     assert SANITIZED or memory_growth(report.resident) < 96 * MEBIBYTE
+
+
+@pytest.mark.release
+def test_the_long_soak():
+    done = subprocess.run([Path(__file__).with_name("run")], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def verdict(steps, acknowledged, end):

@@ -22,6 +22,8 @@ def blender_environment(home, extra=None):
     assert ARCHIVE.exists(), f"{ARCHIVE} is not built"
     env = environment(home, extra) | {"HOME": str(home), "PYTHONDONTWRITEBYTECODE": "1"}
     env.pop("WAYLAND_DISPLAY", None)
+    # Without the user's shader cache, Mesa would compile Blender's interface for every window.
+    env.setdefault("XDG_CACHE_HOME", str(Path.home() / ".cache"))
     # Blender finds its Python by the PATH, and no chiarod but a test's own may be found there.
     return env | {"PATH": "/usr/bin:/bin", "TMPDIR": str(home)}
 
