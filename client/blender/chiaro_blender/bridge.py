@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 from bpy.app import handlers
 
-from . import final, names, publish, viewport
+from . import final, identities, names, publish, viewport
 from .courier.proxies import courier
 from .final import register_passes, render
 from .settings import properties
@@ -33,13 +33,26 @@ def _before_loading(*_: Any) -> None:
 
 def _after_loading(*_: Any) -> None:
     names.after_loading()
+    identities.after_loading()
 
 
 def _before_saving(*_: Any) -> None:
     names.before_saving()
+    # A file that never used Chiaro is saved without a trace of it.
+    if any(scene.chiaro.tag for scene in bpy.data.scenes):
+        identities.before_saving()
+
+
+def _after_update(scene: Any, depsgraph: Any) -> None:
+    identities.note_names(depsgraph)
+
+
+def _before_undo(*_: Any) -> None:
+    identities.before_undo()
 
 
 def _after_undo(*_: Any) -> None:
+    identities.after_undo()
     viewport.mark_stale()
 
 
@@ -58,6 +71,9 @@ _HANDLERS = [
     (handlers.load_pre, _before_loading),
     (handlers.load_post, _after_loading),
     (handlers.save_pre, _before_saving),
+    (handlers.depsgraph_update_post, _after_update),
+    (handlers.undo_pre, _before_undo),
+    (handlers.redo_pre, _before_undo),
     (handlers.undo_post, _after_undo),
     (handlers.redo_post, _after_undo),
     (handlers.render_complete, _after_render),

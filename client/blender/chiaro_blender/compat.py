@@ -36,6 +36,15 @@ def redraw(*kinds: str) -> None:
                 area.tag_redraw()
 
 
+def session_key(block: Any) -> int:
+    """Tells a data-block from all others, past and present, while a reference to it is kept.
+
+    An address would not do, since a new data-block often gets that of a deleted one. Blender keeps
+    one Python object for each data-block, but makes a new one when undo changes the data-block.
+    """
+    return int(block.session_uid) if bpy.app.version >= (4, 1) else id(block)
+
+
 def corner_normals(mesh: Any) -> NDArray[np.float32]:
     import numpy as np
     normals = np.empty(len(mesh.loops) * 3, np.float32)

@@ -72,7 +72,7 @@ class Framing:
 # A field of the scene, and the entry's name there; "" for the camera and the background.
 Key = tuple[str, str]
 Entries = dict[Key, Entry]
-# Its message's `lines` name the file's other objects, which tells a hidden one from a renamed one.
-UNSHOWN: Key = ("unshown", "")
+# In place of a message it has a dict: the identity of every object in the file, by its name.
+IDENTITIES: Key = ("identities", "")
 # None stands for a removal.
 Changes = dict[Key, "Entry | None"]

@@ -1,11 +1,14 @@
-"""One Blender in the background serves all the tests that need no window."""
+"""One Blender in the background serves the tests that need no window, and one has a window."""
 
 import uuid
 
 import numpy as np
 import pytest
-from blender_process import Blender
+from blender_process import Blender, Screen
+from blender_relay import Relay
+from blender_studio import Studio
 from PIL import Image
+from support.daemon import Daemon
 
 
 @pytest.fixture(scope="session")
@@ -35,3 +38,19 @@ def render(blender, tmp_path):
         return np.asarray(Image.open(tmp_path / "frame.png").convert("RGBA")).astype(int)
 
     return run
+
+
+@pytest.fixture(scope="module")
+def window(tmp_path_factory):
+    with Daemon() as daemon, Relay(daemon) as relay, Screen((640, 480)) as screen:
+        home = tmp_path_factory.mktemp("window")
+        with Blender(home, {"CHIARO_SERVER": relay.address}, screen) as blender:
+            yield Studio(daemon, relay, screen, blender)
+
+
+@pytest.fixture
+def studio(window, name):
+    window.blender("for area in views(): area.spaces[0].shading.type = 'SOLID'")
+    window.blender("addon('bridge')._before_loading(); fresh(name=name); go_live()", name=name)
+    window.stored = window.server.scene(name)
+    return window

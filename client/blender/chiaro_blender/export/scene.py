@@ -8,9 +8,9 @@ from typing import Any
 
 import bpy
 
-from .. import schema
+from .. import identities, schema
 from ..client import scene_pb2
-from ..entries import UNSHOWN, Blob, Changes, Entries, Entry, Key
+from ..entries import IDENTITIES, Blob, Changes, Entries, Entry, Key
 from . import lights, materials, meshes, nodes, objects, space
 from .images import Images
 from .materials import Look
@@ -186,9 +186,7 @@ class Exporter:
         self._bodies = {name: body for name, body in self._bodies.items() if name in self.owners}
         self._keep_only("objects", self._bodies)
         self._keep_only("lights", self._lights)
-        shown = {self.owners[name] for section, name in self.entries if section == "objects"}
-        unshown = (one.name_full for one in bpy.data.objects if one.name_full not in shown)
-        self._put(UNSHOWN, Entry(scene_pb2.Note(lines=unshown)))
+        self._put(IDENTITIES, Entry(identities.by_name()))
         self._cast_roles()
         self._drop_unworn()
 

@@ -85,6 +85,9 @@ class ChiaroObject(bpy.types.PropertyGroup):
         "receive_shadows": props.BoolProperty(
             name="Receive Shadows", default=True, update=_tag,
             description="Whether cast shadows fall on it"),
+        # See identities.py.
+        "identity": _hidden(props.StringProperty, override={"LIBRARY_OVERRIDABLE"}),
+        "saved_name": _hidden(props.StringProperty, override={"LIBRARY_OVERRIDABLE"}),
     }
 
 

@@ -7,8 +7,9 @@ from typing import Any
 
 from .. import schema
 from ..client import chiaro, scene_pb2
-from ..entries import INSTANCE_MARK, UNSHOWN, Entries
+from ..entries import INSTANCE_MARK, Entries
 from .record import Record, is_record, read_record, write_record
+from .renames import follow_renames, identities_of
 
 NAMED_SECTIONS = ("lights", "roles", "objects", "styles")
 # Blender has nothing to say about these.
@@ -34,27 +35,6 @@ def _erase(entries: Any, is_doomed: Callable[[Any], bool]) -> None:
     for index in reversed(range(len(entries))):
         if is_doomed(entries[index]):
             del entries[index]
-
-
-def _new_names(
-    stored: dict[str, Any], sent: dict[str, Any], record: Record, unshown: set[str],
-) -> dict[str, str]:
-    """The new name of each painted object that has left the file, and whose like has appeared."""
-    renamed: dict[str, str] = {}
-    for name, old in stored.items():
-        is_gone = name not in sent and name.partition(INSTANCE_MARK)[0] not in unshown
-        if not old.paint or not is_gone or not record.owns("objects", name):
-            continue
-        likes = [
-            new for new in sent.values()
-            if new.model == old.model and new.name not in stored
-            and new.name not in renamed.values()
-        ]
-        in_place = [new for new in likes if new.translation == old.translation]
-        # One that was hidden may have been deleted long ago, so it takes more to be its heir.
-        if heirs := in_place or (likes if old.visible else []):
-            renamed[name] = heirs[0].name
-    return renamed
 
 
 def _renamed_layer(old: Any, new: Any, name: str) -> str:
@@ -110,6 +90,7 @@ def merge(stored: Any, entries: Entries) -> Any:
 
     An object that Blender no longer shows is only hidden if it has paint, as it may come back.
     """
+    stored = follow_renames(stored, entries)
     record = read_record(stored)
     document = scene_pb2.Scene(version=stored.version, notes=stored.notes)
     old = {one: {entry.name: entry for entry in getattr(stored, one)} for one in NAMED_SECTIONS}
@@ -123,9 +104,6 @@ def merge(stored: Any, entries: Entries) -> Any:
         elif stored.HasField(name):
             getattr(document, name).CopyFrom(getattr(stored, name))
 
-    unshown = set(entries[UNSHOWN].message.lines) if UNSHOWN in entries else set()
-    renamed = _new_names(old["objects"], sent["objects"], record, unshown)
-    old["objects"] = {renamed.get(name, name): entry for name, entry in old["objects"].items()}
     worn: set[str] = set()
     for section in NAMED_SECTIONS:
         merged = getattr(document, section)
@@ -179,12 +157,14 @@ def _share_paint(document: Any, entries: Entries, before: Record, record: Record
 
 def to_store(stored: Any, entries: Entries, tracks: Iterable[Any] | None = None) -> Any:
     """`posed`, with the record of it. With `tracks` it is a published shot."""
-    document, before = posed(stored, entries), read_record(stored)
+    document = posed(stored, entries)
+    before = read_record(document)
     record = Record(published=tracks is not None)
     for section in NAMED_SECTIONS:
         for entry in getattr(document, section):
             if (section, entry.name) in entries or before.owns(section, entry.name):
                 record.add(section, entry.name)
+    record.identities = identities_of(document, entries, before, record)
     if tracks is not None:
         _share_paint(document, entries, before, record)
     own = list(tracks or ())

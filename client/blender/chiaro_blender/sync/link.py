@@ -9,11 +9,12 @@ from collections.abc import Callable
 
 from ..access import Access
 from ..client import chiaro, scene_pb2
-from ..entries import Changes, Entries, Key
+from ..entries import IDENTITIES, Changes, Entries, Key
 from . import connection
 from .differences import scene_changes
 from .document import has_additions, to_store
 from .record import read_record
+from .renames import objects_in
 from .screen import Screen
 
 _PAUSE_SECONDS = 0.5
@@ -191,6 +192,13 @@ class Link:
 
         if others(self._entries) != others(self._stored_entries):
             return dict(self._entries)
+        # A name that now stands for another object, or for none, counts as edited.
+        then, now = (one[IDENTITIES].message for one in (self._stored_entries, self._entries))
+        if changed := {name for name, _ in then.items() ^ now.items()}:
+            edited = edited | {
+                key for entries, known in ((self._stored_entries, then), (self._entries, now))
+                for key in entries if changed.intersection(objects_in(key[1], known))
+            }
         objects = {
             key: entry for key, entry in self._stored_entries.items()
             if key[0] == "objects" and key not in edited

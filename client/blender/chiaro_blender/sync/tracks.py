@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import schema
 from ..client import chiaro, scene_pb2
-from ..entries import INSTANCE_MARK, UNSHOWN, Entries, Entry, Key, Pose
+from ..entries import IDENTITIES, INSTANCE_MARK, Entries, Entry, Key, Pose
 from .document import worn_styles
 
 _VALUE = type(scene_pb2.Track.Key().value)
@@ -67,7 +67,7 @@ class Shot:
         self._first_frame, self._rate = first_frame, rate
         self._histories: dict[Key, _History] = {}
         self._variants: dict[str, dict[tuple[str, ...], str]] = {}
-        self._unshown: Entries = {}
+        self._identities: Entries = {}
         # The vertices that the last frame added, which tracks will name.
         self.new_poses: list[Pose] = []
 
@@ -82,8 +82,8 @@ class Shot:
         self.new_poses = []
         present = set()
         for (section, name), entry in entries.items():
-            if (section, name) == UNSHOWN:
-                self._unshown = {UNSHOWN: entry}
+            if (section, name) == IDENTITIES:
+                self._identities = {IDENTITIES: entry}
                 continue
             if section == "objects":
                 name = self._variant(name, entry.message)
@@ -150,7 +150,7 @@ class Shot:
 
     def entries(self) -> Entries:
         """Each as it first appears."""
-        entries = dict(self._unshown)
+        entries = dict(self._identities)
         for (section, name), history in self._histories.items():
             message = schema.copy(history.first.message)
             if name:
