@@ -8,6 +8,7 @@ import re
 import sys
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -46,6 +47,15 @@ def manifest(version: str, wheels: list[Path]) -> str:
     return text.replace('version = "0.0.0"', "\n".join(lines))
 
 
+def layer_presets(package: Path) -> Any:
+    """From the schema in the built package."""
+    sys.path.insert(0, str(package.parent))
+    sys.dont_write_bytecode = True
+    from chiaro import schema
+    from chiaro.v1 import style_pb2
+    return schema.shape_of(style_pb2.Layer.DESCRIPTOR).presets
+
+
 def contents(package: Path, version: str, wheels: list[Path]) -> dict[str, bytes]:
     files = {
         prefix + file.relative_to(folder).as_posix(): file.read_bytes()
@@ -56,6 +66,9 @@ def contents(package: Path, version: str, wheels: list[Path]) -> dict[str, bytes
     for style in STYLES.glob("*.yaml"):
         # As JSON, since Blender has no reader for YAML.
         files[f"styles/{style.stem}.json"] = json.dumps(yaml.safe_load(style.read_text())).encode()
+    for preset in layer_presets(package):
+        layer = {"name": preset.name, **yaml.safe_load(preset.yaml)}
+        files[f"presets/{preset.name}.json"] = json.dumps({"layers": [layer]}).encode()
     numbers = f'"version": ({version.replace(".", ", ")})'.encode()
     files["__init__.py"] = files["__init__.py"].replace(b'"version": (0, 0, 0)', numbers)
     files["blender_manifest.toml"] = manifest(version, wheels).encode()

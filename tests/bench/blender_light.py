@@ -49,13 +49,13 @@ def light_moves(rounds):
         Blender(home, {"CHIARO_SERVER": relay.address}, screen) as blender,
     ):
         blender.settle(STAGE)
-        width, height = blender("viewports()[0].screen.framing.size")
+        width, height = blender("viewports()[0].stream.framing.size")
         moves = []
         for _ in range(WARM_UP_ROUNDS + rounds):
             before = relay.sent
-            blender("shown = viewports()[0].screen.picture")
+            blender("shown = viewports()[0].stream.picture")
             blender.settle("spent.update(view_update=0, view_draw=0); sun.rotation_euler.y += 0.03")
-            assert blender("viewports()[0].screen.picture is not shown"), "the picture is the same"
+            assert blender("viewports()[0].stream.picture is not shown"), "the picture is the same"
             moves.append((relay.sent - before, *blender("list(spent.values())")))
     sent, update, draw = map(statistics.median, zip(*moves[WARM_UP_ROUNDS:]))
     title = "A light's move among 1,000 objects"

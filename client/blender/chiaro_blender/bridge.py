@@ -9,7 +9,7 @@ import bpy
 from bpy.app import handlers
 
 from . import final, identities, names, publish, viewport
-from .courier.proxies import courier
+from .worker.proxies import worker
 from .final import register_passes, render
 from .settings import properties
 from .sync import connection
@@ -18,7 +18,7 @@ from .viewport import viewport_of
 
 __all__ = ["register", "register_passes", "render", "unregister", "viewport_of"]
 
-_LAST_EDITS_SECONDS = 2
+_FINAL_STORE_SECONDS = 2
 _poller = viewport.Poller()
 
 
@@ -63,7 +63,7 @@ def _after_render(*_: Any) -> None:
 
 def _at_exit() -> None:
     viewport.close_all()
-    courier.stop(_LAST_EDITS_SECONDS)
+    worker.stop(_FINAL_STORE_SECONDS)
     connection.stop_local_daemon()
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from . import compat, loader, overlay
+from . import compat, dependencies, loader, overlay
 from .preferences import paragraph
 
 
@@ -22,8 +22,8 @@ class ChiaroEngine(bpy.types.RenderEngine):
             # There are no timers to do it.
             loader.load()
         if loader.bridge is None:
-            self.error_set(f"Chiaro: {loader.problem}")
-            self.report({"ERROR"}, f"Chiaro: {loader.problem}")
+            self.error_set(f"Chiaro: {dependencies.problem}")
+            self.report({"ERROR"}, f"Chiaro: {dependencies.problem}")
         else:
             loader.bridge.render(self, depsgraph)
 
@@ -38,7 +38,7 @@ class ChiaroEngine(bpy.types.RenderEngine):
 
     def view_draw(self, context: Any, depsgraph: Any) -> None:
         if loader.bridge is None:
-            overlay.draw_message(context, loader.problem)
+            overlay.draw_message(context, dependencies.problem)
         else:
             loader.bridge.viewport_of(self, depsgraph).draw(context, depsgraph)
 
@@ -51,10 +51,10 @@ class CHIARO_PT_problem(bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return bool(context.engine == ChiaroEngine.bl_idname and loader.problem)
+        return bool(context.engine == ChiaroEngine.bl_idname and dependencies.problem)
 
     def draw(self, context: Any) -> None:
-        paragraph(self.layout, context, loader.problem, "ERROR")
+        paragraph(self.layout, context, dependencies.problem, "ERROR")
 
 
 def register() -> None:

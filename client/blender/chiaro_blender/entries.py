@@ -1,4 +1,4 @@
-"""What passes from Blender to the code that talks to the daemon: plain data that nobody changes."""
+"""The immutable data that passes from Blender to the code that talks to the daemon."""
 
 from __future__ import annotations
 
@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from .client import chiaro
 
-# What a material without a style wears.
+# For materials that have no style of their own.
 DEFAULT_STYLE = "toon"
+# The roles that lights take in turn when they have chosen none.
+ROLES = ("key", "fill", "rim")
 # Between an instancer's name and those of its instances.
 INSTANCE_MARK = ">"
 

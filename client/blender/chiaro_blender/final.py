@@ -36,7 +36,7 @@ def render(engine: Any, depsgraph: Any) -> None:
                 publish.run(engine, depsgraph, job)
             _render(engine, depsgraph, job)
     except chiaro.Error as error:
-        _fail(engine, connection.advice(error))
+        _fail(engine, connection.explain(error))
     except Exception as error:
         # Blender would only print it, save a blank frame and exit with 0.
         logging.getLogger("chiaro").exception("the render failed")
@@ -52,9 +52,9 @@ def _fail(engine: Any, cause: str) -> None:
 def _export(engine: Any, depsgraph: Any) -> Exporter:
     key = (depsgraph.scene.name, depsgraph.view_layer.name)
     exporter = _exporters.get(key) if engine.is_animation else None
-    in_time = exporter is not None
+    time_only = exporter is not None
     exporter = exporter or Exporter()
-    exporter.read_all(depsgraph, in_time)
+    exporter.read_all(depsgraph, time_only)
     if engine.is_animation:
         _exporters[key] = exporter
     return exporter

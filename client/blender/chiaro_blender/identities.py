@@ -56,7 +56,7 @@ def _update(candidates: Callable[[Any], Iterable[str | None]]) -> dict[Hashable,
     new = [key for key in sources if key not in before]
     for key in sorted(new, key=lambda key: _precedence(sources[key])):
         free = (one for one in candidates(sources[key]) if one and one not in taken)
-        identities[key] = next(free, None) or secrets.token_hex(8)
+        identities[key] = next(free, "") or secrets.token_hex(8)
         taken.add(identities[key])
     _known = {
         key: _Known(identities[key], source.name_full, source.as_pointer(), source)

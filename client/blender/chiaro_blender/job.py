@@ -13,12 +13,12 @@ from .access import Access
 from .client import chiaro
 from .sync import connection
 
-_POLL_SECONDS, _RETRY_SECONDS, _PATIENCE_SECONDS = 0.05, 0.5, 60
+_POLL_SECONDS, _RETRY_SECONDS, _RESTART_SECONDS = 0.05, 0.5, 60
 
 Result = TypeVar("Result")
 
-# Where a daemon has answered before, its absence is taken for a restart.
-_answered: set[Access] = set()
+# The daemons that have answered before. If one of them is unreachable, it may be restarting.
+_reached: set[Access] = set()
 
 
 class Job:
@@ -39,12 +39,12 @@ class Job:
         self._disconnect()
 
     def call(self, status: str, work: Callable[[chiaro.Server], Result]) -> Result:
-        """Does the work on another thread, so it must leave Blender alone. It may be repeated."""
+        """Runs `work` on another thread, perhaps repeatedly, so `work` must not touch bpy."""
         future: Future[Result] = Future()
 
         def run() -> None:
             try:
-                future.set_result(self._persist(work))
+                future.set_result(self._retry(work))
             except Exception as error:
                 future.set_exception(error)
             if self._over.is_set():
@@ -66,20 +66,20 @@ class Job:
         if server is not None:
             server.close()
 
-    def _persist(self, work: Callable[[chiaro.Server], Result]) -> Result:
+    def _retry(self, work: Callable[[chiaro.Server], Result]) -> Result:
         deadline = None
         while True:
             try:
                 server = self._server = self._server or connection.connect(self._access)
-                _answered.add(self._access)
+                _reached.add(self._access)
                 self._waiting = ""
                 return work(server)
             except chiaro.Error as error:
-                deadline = deadline or time.monotonic() + _PATIENCE_SECONDS
-                if error.code != "UNAVAILABLE" or self._access not in _answered:
+                deadline = deadline or time.monotonic() + _RESTART_SECONDS
+                if error.code != "UNAVAILABLE" or self._access not in _reached:
                     raise
                 if time.monotonic() > deadline:
-                    _answered.discard(self._access)
+                    _reached.discard(self._access)
                     raise
                 self._waiting = f"Waiting: {error.message}"
                 self._disconnect()

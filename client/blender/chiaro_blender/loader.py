@@ -2,43 +2,24 @@
 
 from __future__ import annotations
 
-import importlib
-import sys
 from typing import Any
 
 import bpy
 
-from . import compat
+from . import compat, dependencies
 
 _RETRY_SECONDS = 2.0
-_NEEDED = {"grpcio": "grpc", "protobuf": "google.protobuf.internal.builder", "numpy": "numpy"}
 
-# The module `bridge`, or else what the user can do about its absence.
+# The module `bridge`, once it has loaded.
 bridge: Any = None
-problem = ""
 
 
 def load() -> None:
-    global bridge, problem
-    if bridge is not None:
-        return
-    importlib.invalidate_caches()
-    for package, module in _NEEDED.items():
-        try:
-            importlib.import_module(module)
-        except ImportError:
-            problem = f"Blender's Python lacks {package}. {_remedy()}"
-            return
-    loaded = importlib.import_module(".bridge", __package__)
-    loaded.register()
-    bridge, problem = loaded, ""
-
-
-def _remedy() -> str:
-    if sys.prefix == "/usr":
-        return "Install the packages python3-grpcio, python3-protobuf and python3-numpy."
-    folder = bpy.utils.user_resource("SCRIPTS", path="addons/modules")
-    return f'Run: "{sys.executable}" -m pip install --target "{folder}" grpcio protobuf pyyaml'
+    global bridge
+    if bridge is None and dependencies.check():
+        from . import bridge as loaded
+        loaded.register()
+        bridge = loaded
 
 
 def _retry() -> float | None:

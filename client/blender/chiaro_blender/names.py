@@ -13,12 +13,13 @@ _UNTITLED = "untitled"
 _LONGEST_NAME = 255
 _NAMES_KEPT = 8
 
-# For scenes that have no tag yet. It is written only on saving, where undo cannot take it back.
+# The random suffix for scenes that have none yet. It is written to them only on saving, since undo
+# could take an earlier write back.
 _tag = secrets.token_hex(3)
-# The name under which a scene was last opened or stored. Renaming keeps a scene's address and
-# undo its name, so it goes by both.
+# The name under which a scene was last opened or stored. The key is both the scene's address,
+# which survives renaming, and its Blender name, which survives undo.
 _used: dict[int | str, str] = {}
-_scratch: set[str] = set()
+_unsaved: set[str] = set()
 
 
 def name_of(scene: Any) -> str:
@@ -42,21 +43,21 @@ def former_names_of(scene: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(one for one in (_last_used(scene), *saved) if one))[:_NAMES_KEPT]
 
 
-def namesake_of(scene: Any) -> Any:
+def scene_with_same_name(scene: Any) -> Any:
     """Another of the file's scenes with the same stored scene, as a full copy has."""
     others = (one for one in bpy.data.scenes if one.name_full != scene.name_full)
     return next((one for one in others if name_of(one) == name_of(scene)), None)
 
 
-def is_scratch(name: str) -> bool:
+def is_unsaved(name: str) -> bool:
     """Whether it is the name that a scene had before it had a file."""
-    return name in _scratch
+    return name in _unsaved
 
 
 def note_use(scene: Any, name: str) -> None:
     _used[scene.original.as_pointer()] = _used[scene.name] = name
     if not bpy.data.filepath and not scene.chiaro.scene_name.strip():
-        _scratch.add(name)
+        _unsaved.add(name)
 
 
 def before_saving() -> None:
@@ -78,4 +79,4 @@ def before_loading() -> None:
     global _tag
     _tag = secrets.token_hex(3)
     _used.clear()
-    _scratch.clear()
+    _unsaved.clear()

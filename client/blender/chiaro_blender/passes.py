@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from . import compat
 from .client import asset_pb2
-from .entries import Entries
+from .entries import DEFAULT_STYLE, Entries
+from .settings import style_files
 from .settings.groups import label
 
 Plane = NDArray[np.float32]
 
-_DEFAULT_LAYERS = ("cel", "highlight", "rim", "outline")
 _LONGEST_NAME = 63
 
 
@@ -28,7 +28,7 @@ class Pass:
     request: str
     channels: tuple[str, ...]
     letters: str
-    # A blend of two of its values would mean nothing.
+    # Whether it holds data, such as depth or ids, that must not be filtered.
     is_data: bool = False
 
     @property
@@ -57,7 +57,7 @@ def chosen_passes(view_layer: Any) -> list[Pass]:
         passes.append(Pass(label(signal), signal, tuple(f"{signal}.{c}" for c in "RGB"), "RGB"))
     if own.use_pass_layers:
         layers = {one.name for material in bpy.data.materials for one in material.chiaro.layers}
-        for layer in sorted(layers.union(_DEFAULT_LAYERS)):
+        for layer in sorted(layers.union(style_files.builtin_layer_names(DEFAULT_STYLE))):
             # In an EXR file a dot would end the name.
             name = f"Layer {layer}".replace(".", "_").encode()[:_LONGEST_NAME]
             passes.append(Pass(name.decode(errors="ignore"), "layers", (f"layer_{layer}.A",), "X"))
@@ -80,7 +80,7 @@ def pass_indices(document: Any, entries: Entries, owners: Mapping[str, str]) -> 
     }
 
 
-def _shrunk(plane: Plane, size: int, axis: int, is_data: bool) -> Plane:
+def _resampled(plane: Plane, size: int, axis: int, is_data: bool) -> Plane:
     """From square pixels to fewer, longer ones."""
     count = plane.shape[axis]
     if count == size:
@@ -106,4 +106,4 @@ def plane_of(
         plane[..., 1] *= -1
     if one.request in indices:
         plane = indices[one.request].take(plane.astype(int), mode="clip")
-    return _shrunk(_shrunk(plane, size[1], 0, one.is_data), size[0], 1, one.is_data)
+    return _resampled(_resampled(plane, size[1], 0, one.is_data), size[0], 1, one.is_data)

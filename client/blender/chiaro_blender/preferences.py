@@ -9,7 +9,7 @@ from typing import Any
 import bpy
 from bpy.props import EnumProperty, StringProperty
 
-from . import loader
+from . import dependencies
 from .access import Access
 
 
@@ -74,8 +74,8 @@ class Preferences(bpy.types.AddonPreferences):
     def draw(self, context: Any) -> None:
         layout = self.layout
         layout.use_property_split = True
-        if loader.problem:
-            paragraph(layout.box(), context, loader.problem, "ERROR")
+        if dependencies.problem:
+            paragraph(layout.box(), context, dependencies.problem, "ERROR")
         if override := os.environ.get("CHIARO_SERVER"):
             layout.label(text=f"CHIARO_SERVER overrides the address: {override}", icon="INFO")
         layout.prop(self, "address")

@@ -14,7 +14,7 @@ from .sync.document import to_store
 from .sync.tracks import Shot
 
 _requested = False
-# What the last one that landed has to say.
+# The message about the last successful publication.
 outcome = ""
 # The stored scenes that this Blender has published.
 shots: set[str] = set()
@@ -45,7 +45,7 @@ def _sample(engine: Any, depsgraph: Any, job: Job) -> Shot:
     exporter, shot = Exporter(), Shot(frames[0], space.frame_rate(scene))
     for done, frame in enumerate(frames):
         engine.frame_set(frame, 0)
-        changes = exporter.read_all(depsgraph, in_time=done > 0)
+        changes = exporter.read_all(depsgraph, time_only=done > 0)
         camera = exporter.camera_entry(_camera_at(scene, frame), depsgraph)
         shot.add(frame, exporter.entries | camera)
         blobs = [
@@ -65,7 +65,7 @@ def run(engine: Any, depsgraph: Any, job: Job) -> None:
     request(False)
     scene = depsgraph.scene
     name, former_names = names.name_of(scene), names.former_names_of(scene)
-    if (other := names.namesake_of(scene)) is not None:
+    if (other := names.scene_with_same_name(scene)) is not None:
         raise chiaro.Error(
             f'the scene "{other.name}" is stored as "{name}" too; give one of them another name in '
             "Render Properties")

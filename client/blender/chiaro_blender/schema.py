@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import json
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -13,6 +14,26 @@ from .client import options_pb2, reflection
 @functools.cache
 def param(field: Any) -> Any:
     return reflection.param_of(field)
+
+
+def traits(field: Any) -> Any:
+    return field.GetOptions().Extensions[options_pb2.traits]
+
+
+@functools.cache
+def start_values(field: Any) -> dict[str, Any]:
+    """The least that a layer of this kind needs to show something, as a scene file has it."""
+    return dict(json.loads(traits(field).start or "{}"))
+
+
+@functools.cache
+def essentials(field: Any) -> list[Any]:
+    """The fields of a layer kind of which one must be set: its start's, or their alternatives."""
+    start = start_values(field)
+    return [
+        one for one in field.message_type.fields
+        if one.name in start or param(one).excludes in start
+    ]
 
 
 def key_field(message_type: Any) -> str:

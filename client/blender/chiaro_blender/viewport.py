@@ -9,7 +9,7 @@ import bpy
 from bpy_extras import view3d_utils
 
 from . import compat, names, overlay, preferences
-from .courier.proxies import Link, Screen, courier
+from .worker.proxies import Link, Stream, worker
 from .entries import Framing
 from .export import space
 from .export.scene import Exporter
@@ -34,24 +34,24 @@ class Session:
     @staticmethod
     def _new_link(scene: Any) -> Link:
         name, former = names.name_of(scene), names.former_names_of(scene)
-        moves = bool(former) and former[0] != name and names.is_scratch(former[0])
+        moves = bool(former) and former[0] != name and names.is_unsaved(former[0])
         link = Link(preferences.access(), name, former, moves)
         names.note_use(scene, link.name)
         return link
 
     def read(self, depsgraph: Any) -> None:
         seconds = space.seconds(depsgraph.scene_eval)
-        in_time = self._seconds is not None and seconds != self._seconds
+        time_only = self._seconds is not None and seconds != self._seconds
         if self.is_stale:
-            changes, in_time = self.exporter.read_all(depsgraph), False
+            changes, time_only = self.exporter.read_all(depsgraph), False
         else:
-            changes = self.exporter.read_updates(depsgraph, in_time)
+            changes = self.exporter.read_updates(depsgraph, time_only)
         self.is_stale, self._seconds = False, seconds
-        self.link.push(changes, seconds, is_edit=not in_time)
+        self.link.push(changes, seconds, is_edit=not time_only)
 
     def set_viewports(self, viewports: list[Viewport]) -> None:
         self.viewports = viewports
-        self.link.show(tuple(viewport.screen for viewport in viewports))
+        self.link.show(tuple(viewport.stream for viewport in viewports))
 
     def follow_settings(self, scene: Any) -> None:
         """A new address or scene name takes a new link."""
@@ -60,7 +60,7 @@ class Session:
         self.link.close(discard=False)
         self.link = self._new_link(scene)
         for viewport in self.viewports:
-            viewport.screen = Screen()
+            viewport.stream = Stream()
         self.set_viewports(self.viewports)
         self.link.push(dict(self.exporter.entries), self._seconds or 0, is_edit=False)
 
@@ -91,24 +91,24 @@ class Viewport:
     def __init__(self, engine: Any, session: Session) -> None:
         self.engine: Any = weakref.ref(engine)
         self.session = session
-        self.screen = Screen()
+        self.stream = Stream()
         self._hidden: frozenset[str] = frozenset()
         self._picture: Any = None
         self._texture: Any = None
         self._message = ""
 
     def message(self) -> str:
-        link, screen = self.session.link.state, self.screen.state
-        if link.problem or screen.problem:
-            return link.problem or screen.problem
-        if self.screen.picture is None:
+        link, stream = self.session.link.state, self.stream.state
+        if link.problem or stream.problem:
+            return link.problem or stream.problem
+        if self.stream.picture is None:
             return "Sending the scene…" if link.status else "Connecting…"
-        return next(iter([*self.session.exporter.warnings, *screen.warnings]), "")
+        return next(iter([*self.session.exporter.warnings, *stream.warnings]), "")
 
     def is_behind(self) -> bool:
-        screen = self.screen
-        has_news = screen.picture is not None and screen.picture is not self._picture
-        is_unread = screen.framing is None or self.session.is_stale
+        stream = self.stream
+        has_news = stream.picture is not None and stream.picture is not self._picture
+        is_unread = stream.framing is None or self.session.is_stale
         return has_news or is_unread or self.message() != self._message
 
     def update(self, context: Any, depsgraph: Any) -> None:
@@ -136,11 +136,11 @@ class Viewport:
         pixel = self.engine().get_preview_pixel_size(scene)
         size = (max(place[2] // pixel, 1), max(place[3] // pixel, 1))
         framing = Framing(size, scene.chiaro.viewport_samples, camera, self._hidden)
-        if framing != self.screen.framing:
-            self.screen.framing = framing
-            self.session.link.show(self.session.link.screens)
+        if framing != self.stream.framing:
+            self.stream.framing = framing
+            self.session.link.show(self.session.link.streams)
 
-        picture = self.screen.picture
+        picture = self.stream.picture
         if picture is not None and picture is not self._picture:
             self._picture, self._texture = picture, overlay.make_texture(picture)
         if self._texture is not None:
@@ -172,7 +172,7 @@ def session_of(context: Any) -> Session | None:
 
 
 def _is_open(viewport: Viewport) -> bool:
-    """Asks Blender to redraw it too, if there is something new."""
+    """Also asks Blender to redraw the viewport if it has something new to show."""
     engine = viewport.engine()
     try:
         if engine is not None and viewport.is_behind():
@@ -183,15 +183,15 @@ def _is_open(viewport: Viewport) -> bool:
 
 
 class Poller:
-    """The timer that looks at what the courier has done."""
+    """The timer that looks at what the worker has done."""
 
     def __init__(self) -> None:
         self._state: Any = None
-        self._turn = 0
+        self._ticks = 0
 
     def __call__(self) -> float:
-        self._turn += 1
-        courier.poll()
+        self._ticks += 1
+        worker.poll()
         for key, session in list(sessions.items()):
             still_open = [viewport for viewport in session.viewports if _is_open(viewport)]
             if len(still_open) != len(session.viewports):
@@ -201,7 +201,7 @@ class Poller:
                 sessions.pop(key).link.close(discard=False)
                 for viewport in still_open:
                     viewport.engine().tag_redraw()
-            elif still_open and self._turn % 25 == 0:
+            elif still_open and self._ticks % 25 == 0:
                 session.follow_settings(scene)
                 session.is_stale |= session.exporter.images.forget_changed()
         links = [session.link for session in sessions.values()]
@@ -212,7 +212,7 @@ class Poller:
         if state != self._state:
             self._state = state
             compat.redraw("PROPERTIES")
-        return _POLL_SECONDS if any(link.screens for link in links) else _IDLE_SECONDS
+        return _POLL_SECONDS if any(link.streams for link in links) else _IDLE_SECONDS
 
 
 def mark_stale() -> None:
@@ -222,5 +222,5 @@ def mark_stale() -> None:
 
 def close_all() -> None:
     for session in sessions.values():
-        session.link.close(discard=names.is_scratch(session.link.name))
+        session.link.close(discard=names.is_unsaved(session.link.name))
     sessions.clear()

@@ -193,8 +193,8 @@ def viewports():
     return [one for session in addon("viewport").sessions.values() for one in session.viewports]
 
 
-def courier():
-    return addon("courier.proxies").courier
+def worker():
+    return addon("worker.proxies").worker
 
 
 def expect_draw():
@@ -207,10 +207,10 @@ def expect_draw():
 
 def is_settled(count=1):
     """Whether each viewport has drawn its finished picture, and the edits are stored."""
-    if courier().process is None or not courier().process.has_caught_up:
+    if worker().process is None or not worker().process.has_caught_up:
         return False
     return _draws > _draws_at_change and len(viewports()) == count and all(
-        one.screen.state.is_current and one.session.link.state.is_idle and not one.is_behind()
+        one.stream.state.is_current and one.session.link.state.is_idle and not one.is_behind()
         for one in viewports())
 
 

@@ -119,7 +119,7 @@ class Blender:
         """Runs code, and waits until the viewports show what it did."""
         self(code, **values)
         self("expect_draw()")
-        state = "[(one.message(), one.screen.state.is_current) for one in viewports()]"
+        state = "[(one.message(), one.stream.state.is_current) for one in viewports()]"
         until(lambda: self(f"is_settled({viewports})"), lambda: f"{self(state)}: {self.log()}")
 
     def log(self):

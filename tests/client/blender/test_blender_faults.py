@@ -1,4 +1,4 @@
-"""Blender goes on, and the picture comes back, when the network, daemon or courier fails."""
+"""Blender goes on, and the picture comes back, when the network, daemon or worker fails."""
 
 import os
 import signal
@@ -50,10 +50,10 @@ def test_scripts_may_override_the_context_while_pictures_arrive(studio):
     studio.sees(WHITE, 1)
 
 
-def test_a_killed_courier_is_replaced_and_leaves_nothing(studio):
+def test_a_killed_worker_is_replaced_and_leaves_nothing(studio):
     blender = studio.blender
     blender.settle(LIT_BALL)
-    pid, folder = blender("courier().process._child.pid, str(courier().process._folder)")
+    pid, folder = blender("worker().process._child.pid, str(worker().process._folder)")
     os.kill(pid, signal.SIGKILL)
     until(lambda: "process failed" in blender("viewports()[0]._message"), "the message")
     blender.settle("sun.rotation_euler.y *= -1")
@@ -61,10 +61,10 @@ def test_a_killed_courier_is_replaced_and_leaves_nothing(studio):
     assert studio.stored.get("lights.Sun.direction")[0] < 0 and not os.path.exists(folder)
 
 
-def test_blender_goes_on_while_its_courier_hangs(studio):
+def test_blender_goes_on_while_its_worker_hangs(studio):
     blender = studio.blender
     blender.settle(LIT_BALL)
-    pid = blender("courier().process._child.pid")
+    pid = blender("worker().process._child.pid")
     os.kill(pid, signal.SIGSTOP)
     try:
         blender("ball(segments=256, ring_count=128, location=(0, 3, 9)); expect_draw()")

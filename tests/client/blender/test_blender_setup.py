@@ -132,7 +132,7 @@ def test_an_extensions_viewport_stores_its_last_edit_when_blender_crashes(start_
     with Screen((640, 480)) as screen, Blender(tmp_path / "home", env, screen) as blender:
         blender("install_as_extension(archive, folder)", archive=ARCHIVE, folder=tmp_path)
         blender.settle("fresh(name='kept'); red = card(flat('Red', (255, 0, 0))); go_live()")
-        mail = Path(blender("str(courier().process._folder)"))
+        mail = Path(blender("str(worker().process._folder)"))
         # Sooner than the pause after which edits are stored.
         blender("""
             Viewport = addon("viewport").Viewport
@@ -141,7 +141,7 @@ def test_an_extensions_viewport_stores_its_last_edit_when_blender_crashes(start_
             red.location.x = 1.5
         """)
         assert blender.process.wait(TIMEOUT) == -9
-        until(lambda: not mail.exists(), "the courier to end")
+        until(lambda: not mail.exists(), "the worker to end")
     assert daemon.connect().scene("kept").get("objects.Card.translation")[0] == 1.5
 
 
@@ -225,11 +225,11 @@ def test_a_fault_in_the_add_on_fails_the_render(daemon, tmp_path):
     assert not (tmp_path / "frame.png").exists()
 
 
-def test_the_courier_runs_blenders_own_python_whatever_is_on_the_path(blender, tmp_path):
+def test_the_worker_runs_blenders_own_python_whatever_is_on_the_path(blender, tmp_path):
     assert blender("""
         import subprocess, sys
         usual, sys.executable = sys.executable, "/bin/false"
-        program = addon("courier.process")._interpreter()
+        program = addon("worker.process")._interpreter()
         sys.executable = usual
         subprocess.check_output([program, "-c", "import sys; print(sys.version)"], text=True)
     """).strip() == blender("sys.version")

@@ -5,18 +5,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from blender_process import BlenderError
 from PIL import Image
 from support import ROOT
 
 import chiaro
-from chiaro.schema import message_value
-from chiaro.v1 import service_pb2
+from chiaro.schema import message_value, shape_of
+from chiaro.v1 import options_pb2, service_pb2, style_pb2
 
 FIXTURES = Path(__file__).with_name("fixtures")
 STYLE_OF = """
     def style_of(made):
-        images = addon("export.images").Images()
+        images = addon("images").Images()
         message = addon("settings.messages").style_message(made, images.blob)[0]
         return addon("client").reflection.message_value(message)
 """
@@ -202,3 +203,26 @@ def test_files_of_every_release_open_with_their_settings(blender, saved):
         assert blender("describe(loaded)") == json.loads(saved.with_suffix(".json").read_text())
     finally:
         blender("bpy.data.scenes.remove(loaded)")
+
+
+def test_every_preset_of_the_schema_gives_its_layer(blender, scene):
+    blender(STYLE_OF)
+    for preset in shape_of(style_pb2.Layer.DESCRIPTOR).presets:
+        scene.set({"styles.s.layers": [{"name": preset.name, **yaml.safe_load(preset.yaml)}]})
+        assert blender("""
+            made = material("Any")
+            bpy.ops.chiaro.layer_preset(material=made.name, preset=preset)
+            style_of(made)["layers"]
+        """, preset=preset.name) == scene.get("styles.s.layers")
+
+
+def test_a_new_layer_of_any_kind_starts_as_the_schema_says(blender):
+    blender(STYLE_OF)
+    for kind in style_pb2.Layer.DESCRIPTOR.oneofs_by_name["kind"].fields:
+        layer, = blender("""
+            made = material("Any")
+            bpy.ops.chiaro.layer_add(material=made.name, kind=kind)
+            style_of(made)["layers"]
+        """, kind=kind.name)
+        start = json.loads(kind.GetOptions().Extensions[options_pb2.traits].start or "{}")
+        assert layer[kind.name].keys() == start.keys()

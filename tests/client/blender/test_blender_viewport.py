@@ -68,7 +68,7 @@ def test_moving_a_light_visits_no_other_object(studio):
     studio.blender.settle(LIT_BALL)
     studio.blender("""
         exporter, visits = viewports()[0].session.exporter, []
-        exporter._walk = exporter._read_body = lambda *arguments: visits.append(arguments)
+        exporter._walk = exporter._read_mesh = lambda *arguments: visits.append(arguments)
     """)
     studio.blender.settle("sun.rotation_euler.y *= -1; sun.data.energy = 2")
     studio.sees(WHITE, -1)
@@ -249,6 +249,7 @@ def test_the_panels_draw_every_value_of_the_schema(studio):
         shown = bpy.data.materials["Everything"]
 
         def draw_all(host, context):
+            host.layout.menu_contents("CHIARO_MT_add_layer")
             context = type("Context", (), context.copy() | {
                 "material": shown, "light": bpy.data.lights["Lamp"]})
             for panel in panels:

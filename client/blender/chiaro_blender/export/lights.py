@@ -8,10 +8,12 @@ from typing import Any
 
 from .. import schema
 from ..client import scene_pb2
+from ..entries import ROLES
 from ..settings import messages
 from . import space
 
-ROLES = ("key", "fill", "rim")
+# Settings that mean nothing for a sun.
+POSITIONED_FIELDS = ("range", "straight")
 # The lamp of Blender's start-up file has an intensity of 1.
 _WATTS_PER_INTENSITY = 1000
 
@@ -28,8 +30,8 @@ def read_light(name: str, data: Any, matrix: Any) -> Any:
         back.z = 1
     if data.type == "SUN":
         light.direction[:] = space.vector(back)
-        light.ClearField("range")
-        light.ClearField("straight")
+        for field in POSITIONED_FIELDS:
+            light.ClearField(field)
         return light
     light.position[:] = space.vector(matrix.translation)
     if data.type != "POINT" or light.HasField("straight"):
@@ -45,20 +47,20 @@ def read_light(name: str, data: Any, matrix: Any) -> Any:
     return light
 
 
-def cast_roles(wishes: Mapping[str, str]) -> dict[str, Any]:
+def assign_roles(chosen: Mapping[str, str]) -> dict[str, Any]:
     """From each light's chosen role, in the scene's order, to a `Role` by its name.
 
     Lights that have chosen none, and are not named after one, take `key`, `fill` and `rim` in turn.
     """
     cast: dict[str, str] = {}
-    for light, role in wishes.items():
+    for light, role in chosen.items():
         if role:
             cast.setdefault(role, light)
-    for light, role in wishes.items():
+    for light, role in chosen.items():
         if not role and light.lower() in ROLES:
             cast.setdefault(light.lower(), light)
-    free = [light for light, role in wishes.items() if not role and light not in cast.values()]
+    free = [light for light, role in chosen.items() if not role and light not in cast.values()]
     cast.update(zip([role for role in ROLES if role not in cast], free))
-    if wishes:
-        cast.setdefault("key", next(iter(wishes)))
+    if chosen:
+        cast.setdefault("key", next(iter(chosen)))
     return {role: scene_pb2.Role(name=role, light=light) for role, light in cast.items()}

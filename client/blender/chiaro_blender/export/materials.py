@@ -9,30 +9,31 @@ from typing import Any
 from .. import compat, schema
 from ..client import asset_pb2
 from ..entries import DEFAULT_STYLE, Blob, Entry
+from ..images import Images
 from ..settings import messages
 from . import nodes, space
-from .images import Images
-from .meshes import Needs, Rest
+from .meshes import RestMesh, VertexData
 from .objects import name_of
 
 _WRAPS = {"REPEAT": "WRAP_REPEAT", "MIRROR": "WRAP_MIRROR"}
 
 
 @dataclass(frozen=True)
-class Look:
-    """What a material gives the objects that wear it."""
+class SlotMaterial:
+    """What a material gives the objects that use it."""
 
     # The `Material` in a model. Its colour goes in the slot, so that a new one needs no upload.
     material: Any
     color: dict[str, Any] | None
     style_name: str = DEFAULT_STYLE
-    needs: Needs = Needs()
+    needs: VertexData = VertexData()
     images: tuple[Blob, ...] = ()
     # For each of the material's maps, by field: the name of its UV map.
     uv_names: tuple[tuple[str, str], ...] = ()
 
 
-BARE = Look(asset_pb2.Material(name="(no material)"), schema.color((0.8, 0.8, 0.8), linear=True))
+NO_MATERIAL = SlotMaterial(
+    asset_pb2.Material(name="(no material)"), schema.color((0.8, 0.8, 0.8), linear=True))
 
 
 def style_name(material: Any) -> str:
@@ -40,28 +41,28 @@ def style_name(material: Any) -> str:
     return f"({name})" if name == DEFAULT_STYLE else name
 
 
-def _style_needs(style: Any) -> Needs:
+def _style_vertex_data(style: Any) -> VertexData:
     parts = list(schema.messages_in(style))
     names = {part.name for part in parts if part.DESCRIPTOR.name == "Attribute"}
     tinted = any(getattr(part, "vertex_color", 0) for part in parts)
-    return Needs("" if tinted or "color" in names else None, frozenset(names - {"color"}))
+    return VertexData("" if tinted or "color" in names else None, frozenset(names - {"color"}))
 
 
-def read_material(material: Any, images: Images) -> tuple[Look, Entry | None]:
-    """An evaluated material's look, and its style if it has one."""
-    settings, style, needs = material.chiaro, None, Needs()
+def read_material(material: Any, images: Images) -> tuple[SlotMaterial, Entry | None]:
+    """An evaluated material as a slot's, and its style if it has one."""
+    settings, style, needs = material.chiaro, None, VertexData()
     if len(settings.layers):
         message, blobs = messages.style_message(material, images.blob)
         message.name = style_name(material)
-        style, needs = Entry(message, blobs), _style_needs(message)
+        style, needs = Entry(message, blobs), _style_vertex_data(message)
 
     surface = nodes.surface_of(material)
     if style is not None and not settings.use_material_color:
-        surface.paint, color = nodes.Paint(), None
+        surface.color, color = nodes.ColorSource(), None
     else:
-        color = schema.color((*surface.paint.factor, surface.alpha), linear=True)
-    if surface.paint.attribute is not None:
-        needs = Needs(surface.paint.attribute, needs.attributes)
+        color = schema.color((*surface.color.factor, surface.alpha), linear=True)
+    if surface.color.attribute is not None:
+        needs = VertexData(surface.color.attribute, needs.attributes)
 
     inner = asset_pb2.Material(
         name=name_of(material), cull_back_faces=material.use_backface_culling)
@@ -69,7 +70,7 @@ def read_material(material: Any, images: Images) -> tuple[Look, Entry | None]:
         mode, inner.alpha_cutoff = compat.alpha_mode(material)
         inner.alpha_mode = asset_pb2.Material.AlphaMode.Value(f"ALPHA_MODE_{mode.upper()}")
     maps, uv_names = [], []
-    textures = {"base_color_map": surface.paint.texture, "normal_map": surface.normal_texture}
+    textures = {"base_color_map": surface.color.texture, "normal_map": surface.normal_texture}
     for field, texture in textures.items():
         blob = images.blob(texture.image) if texture and texture.image else None
         if blob is None:
@@ -84,33 +85,33 @@ def read_material(material: Any, images: Images) -> tuple[Look, Entry | None]:
     if inner.HasField("normal_map"):
         inner.normal_scale = surface.normal_strength
     name = DEFAULT_STYLE if style is None else style.message.name
-    return Look(inner, color, name, needs, tuple(maps), tuple(uv_names)), style
+    return SlotMaterial(inner, color, name, needs, tuple(maps), tuple(uv_names)), style
 
 
-def needs_of(looks: Sequence[Look]) -> Needs:
-    colors = [look.needs.colors for look in looks if look.needs.colors is not None]
-    attributes = frozenset(name for look in looks for name in look.needs.attributes)
-    return Needs(colors[0] if colors else None, attributes)
+def vertex_data_of(slots: Sequence[SlotMaterial]) -> VertexData:
+    colors = [slot.needs.colors for slot in slots if slot.needs.colors is not None]
+    attributes = frozenset(name for slot in slots for name in slot.needs.attributes)
+    return VertexData(colors[0] if colors else None, attributes)
 
 
-def dress(rest: Rest, looks: Sequence[Look]) -> tuple[Blob, dict[str, Any]]:
-    """The model of a mesh with a look in each slot, and the fields of an `Object` that wears it."""
-    by_section = [looks[min(index, len(looks) - 1)] for index in rest.sections]
-    worn = {look.material.name: look for look in by_section}
+def build_model(rest: RestMesh, slots: Sequence[SlotMaterial]) -> tuple[Blob, dict[str, Any]]:
+    """The model of a mesh with these materials, and the fields of an `Object` that shows it."""
+    by_section = [slots[min(index, len(slots) - 1)] for index in rest.sections]
+    used = {slot.material.name: slot for slot in by_section}
     model = asset_pb2.Model(meshes=[rest.blob.digest])
-    indices = [list(worn).index(look.material.name) for look in by_section]
+    indices = [list(used).index(slot.material.name) for slot in by_section]
     model.nodes.add(name=space.NODE, mesh=0, materials=indices)
-    for look in worn.values():
-        model.materials.append(look.material)
-        for field, name in look.uv_names:
+    for slot in used.values():
+        model.materials.append(slot.material)
+        for field, name in slot.uv_names:
             if name in rest.uv_names:
                 getattr(model.materials[-1], field).uv_set = rest.uv_names.index(name)
-    images = [image for look in worn.values() for image in look.images]
+    images = [image for slot in used.values() for image in slot.images]
     blob = Blob(asset_pb2.Asset(model=model).SerializeToString(), (rest.blob, *images))
     style = by_section[0].style_name
-    slots = [
-        {"name": name, "base_color": look.color,
-         "style": None if look.style_name == style else look.style_name}
-        for name, look in worn.items()
+    fields = [
+        {"name": name, "base_color": slot.color,
+         "style": None if slot.style_name == style else slot.style_name}
+        for name, slot in used.items()
     ]
-    return blob, {"model": blob.digest, "style": style, "slots": slots}
+    return blob, {"model": blob.digest, "style": style, "slots": fields}

@@ -18,8 +18,8 @@ _MAX_UV_SETS = 8
 
 
 @dataclass(frozen=True)
-class Needs:
-    """What an object's materials read. Colours would tint a mesh whose material ignores them."""
+class VertexData:
+    """What materials read of a mesh. Unread colours are left out, since they would tint it."""
 
     # The colour attribute; "" is the mesh's default one.
     colors: str | None = None
@@ -27,14 +27,14 @@ class Needs:
 
 
 @dataclass(frozen=True, eq=False)
-class Rest:
-    """A mesh as it was sent."""
+class RestMesh:
+    """A mesh as it was uploaded. Later poses replace only its positions and normals."""
 
     blob: Blob
     pose: Pose
-    # Of everything but positions and normals.
+    # A hash of everything but positions and normals.
     signature: bytes
-    # The material index of each section.
+    # The material index of each submesh.
     sections: tuple[int, ...]
     uv_names: tuple[str, ...]
     # Blender keeps normals and UVs at faces' corners. A vertex here stands for those that agree.
@@ -44,7 +44,7 @@ class Rest:
 
 @dataclass(frozen=True)
 class Shape:
-    rest: Rest
+    rest: RestMesh
     pose: Pose | None
 
 
@@ -61,7 +61,7 @@ def _finite(values: NDArray[np.float32]) -> NDArray[np.float32]:
 class _Corners:
     """A mesh's data, at each corner of each face."""
 
-    def __init__(self, mesh: Any, groups: Any, needs: Needs) -> None:
+    def __init__(self, mesh: Any, groups: Any, needs: VertexData) -> None:
         self.vertices = read(mesh.loops, "vertex_index", np.int32)
         self.face_sizes = read(mesh.polygons, "loop_total", np.int32)
         self.smooth = read(mesh.polygons, "use_smooth", bool)
@@ -74,7 +74,7 @@ class _Corners:
         self.points = space.vectors(_finite(read(mesh.vertices, "co", np.float32, 3)))
         self.normals = _finite(compat.corner_normals(mesh))
 
-    def _spread(self, attribute: Any, values: NDArray[Any]) -> NDArray[Any] | None:
+    def _per_corner(self, attribute: Any, values: NDArray[Any]) -> NDArray[Any] | None:
         if attribute.domain == "POINT":
             return _finite(values[self.vertices])
         if attribute.domain == "FACE":
@@ -86,12 +86,12 @@ class _Corners:
         if not len(layers):
             return None
         layer = layers.get(name) or layers[min(max(layers.render_color_index, 0), len(layers) - 1)]
-        return self._spread(layer, read(layer.data, "color", np.float32, 4))
+        return self._per_corner(layer, read(layer.data, "color", np.float32, 4))
 
     def _numbers(self, mesh: Any, groups: Any, name: str) -> NDArray[Any] | None:
         attribute = mesh.attributes.get(name)
         if attribute is not None and attribute.data_type == "FLOAT":
-            return self._spread(attribute, read(attribute.data, "value", np.float32))
+            return self._per_corner(attribute, read(attribute.data, "value", np.float32))
         index = groups.find(name)
         if index < 0:
             return None
@@ -130,7 +130,7 @@ class _Corners:
         return firsts[order], places[groups]
 
 
-def _rest(mesh: Any, corners: _Corners, signature: bytes) -> Rest:
+def _rest(mesh: Any, corners: _Corners, signature: bytes) -> RestMesh:
     firsts, vertex_of_corner = corners.merge()
     mesh.calc_loop_triangles()
     triangles = vertex_of_corner[read(mesh.loop_triangles, "loops", np.int32, 3)]
@@ -151,7 +151,7 @@ def _rest(mesh: Any, corners: _Corners, signature: bytes) -> Rest:
         ],
     )
     blob = Blob(asset_pb2.Asset(mesh=message).SerializeToString())
-    return Rest(
+    return RestMesh(
         blob, pose, signature, tuple(sections.tolist()), tuple(corners.uvs), firsts,
         vertex_of_corner)
 
@@ -168,7 +168,7 @@ def _reposed(before: Shape, corners: _Corners) -> Shape | None:
     return before if before.pose and pose.equals(before.pose) else Shape(rest, pose)
 
 
-def read_shape(source: Any, needs: Needs, before: Shape | None, deforms: bool) -> Shape | None:
+def read_shape(source: Any, needs: VertexData, before: Shape | None, deforms: bool) -> Shape | None:
     """An evaluated object's faces, if it has any.
 
     Where only the vertices differ from `before`, and it `deforms`, the result has the same rest.

@@ -14,7 +14,7 @@ _COLOR_INPUTS = ("Base Color", "Color")
 
 
 @dataclass
-class Paint:
+class ColorSource:
     """A factor, times an Image Texture node, times a colour attribute."""
 
     factor: tuple[float, ...] = (1, 1, 1)
@@ -24,7 +24,7 @@ class Paint:
 
 @dataclass
 class Surface:
-    paint: Paint = field(default_factory=Paint)
+    color: ColorSource = field(default_factory=ColorSource)
     alpha: float = 1.0
     alpha_from_texture: bool = False
     normal_texture: Any = None
@@ -74,17 +74,17 @@ def _surface_shader(owner: Any) -> Any:
     return _shader(_surface_input(owner))
 
 
-def _direct_paint(owner: Any) -> Paint | None:
+def _direct_color(owner: Any) -> ColorSource | None:
     """A colour that is wired straight to the output, with no shader between."""
     socket = _surface_input(owner)
     node = source_of(socket)
     if node is None or any(output.type == "SHADER" for output in node.outputs):
         return None
-    return _paint(socket)
+    return _color_source(socket)
 
 
-def _own_color(socket: Any) -> Paint:
-    return Paint(socket.default_value[:3]) if socket.type == "RGBA" else Paint()
+def _own_color(socket: Any) -> ColorSource:
+    return ColorSource(socket.default_value[:3]) if socket.type == "RGBA" else ColorSource()
 
 
 def color_socket(material: Any) -> Any:
@@ -93,45 +93,45 @@ def color_socket(material: Any) -> Any:
     return shader and _color_input(shader)
 
 
-def _paint(socket: Any) -> Paint:
+def _color_source(socket: Any) -> ColorSource:
     node = source_of(socket)
     if node is None:
         return _own_color(socket)
     if node.type == "RGB":
-        return Paint(node.outputs[0].default_value[:3])
+        return ColorSource(node.outputs[0].default_value[:3])
     if node.type == "TEX_IMAGE":
-        return Paint(texture=node)
+        return ColorSource(texture=node)
     if node.type == "VERTEX_COLOR":
-        return Paint(attribute=node.layer_name)
+        return ColorSource(attribute=node.layer_name)
     if node.type == "ATTRIBUTE":
-        return Paint(attribute=node.attribute_name)
+        return ColorSource(attribute=node.attribute_name)
     inputs = [one for one in node.inputs if one.type == "RGBA" and one.enabled]
     if getattr(node, "blend_type", "") == "MULTIPLY" and len(inputs) == 2:
-        first, second = map(_paint, inputs)
+        first, second = map(_color_source, inputs)
         share = node.inputs[0].default_value
         if share > 0:
             factor = (a * (1 - share + share * b) for a, b in zip(first.factor, second.factor))
             attribute = second.attribute if first.attribute is None else first.attribute
-            return Paint(tuple(factor), first.texture or second.texture, attribute)
+            return ColorSource(tuple(factor), first.texture or second.texture, attribute)
         return first
     # Of any other node, the colour that goes in stands for the one that comes out.
     linked = [one for one in inputs if one.is_linked]
-    return _paint(linked[0]) if linked else _own_color(socket)
+    return _color_source(linked[0]) if linked else _own_color(socket)
 
 
 def surface_of(material: Any) -> Surface:
-    if (paint := _direct_paint(material)) is not None:
-        return Surface(paint)
+    if (color := _direct_color(material)) is not None:
+        return Surface(color)
     shader = _surface_shader(material)
     if shader is None:
-        return Surface(Paint(material.diffuse_color[:3]), material.diffuse_color[3])
-    surface = Surface(_paint(_color_input(shader)))
+        return Surface(ColorSource(material.diffuse_color[:3]), material.diffuse_color[3])
+    surface = Surface(_color_source(_color_input(shader)))
     if (alpha := shader.inputs.get("Alpha")) is not None:
         surface.alpha_from_texture = source_of(alpha) is not None
         surface.alpha = 1 if surface.alpha_from_texture else alpha.default_value
     bump = source_of(shader.inputs.get("Normal"))
     if bump is not None and bump.type == "NORMAL_MAP" and bump.space == "TANGENT":
-        surface.normal_texture = _paint(bump.inputs["Color"]).texture
+        surface.normal_texture = _color_source(bump.inputs["Color"]).texture
         surface.normal_strength = bump.inputs["Strength"].default_value
     return surface
 
@@ -139,14 +139,14 @@ def surface_of(material: Any) -> Surface:
 def world_color(world: Any) -> tuple[float, ...]:
     if world is None:
         return (0, 0, 0)
-    if (direct := _direct_paint(world)) is not None and not direct.texture:
+    if (direct := _direct_color(world)) is not None and not direct.texture:
         return direct.factor
     shader = _surface_shader(world)
     if shader is None:
         return tuple(world.color)
     socket = _color_input(shader)
-    paint = _paint(socket)
-    color = socket.default_value[:3] if paint.texture else paint.factor
+    source = _color_source(socket)
+    color = socket.default_value[:3] if source.texture else source.factor
     strength = shader.inputs["Strength"].default_value if "Strength" in shader.inputs else 1
     return tuple(channel * strength for channel in color)
 

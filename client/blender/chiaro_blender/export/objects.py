@@ -10,7 +10,7 @@ import numpy as np
 from ..entries import INSTANCE_MARK
 from . import meshes
 
-# Blender lists the faces of these once more, as an instance of a mesh.
+# For objects of these types, the depsgraph has the evaluated mesh as an instance of the object.
 _MESH_MAKERS = {"CURVE", "FONT", "META", "SURFACE"}
 _DEFORMERS = {
     "ARMATURE", "CAST", "CLOTH", "CURVE", "DISPLACE", "HOOK", "LAPLACIANDEFORM", "LATTICE",
@@ -22,7 +22,7 @@ _NO_ID = 2**31 - 1
 
 
 def name_of(block: Any) -> str:
-    """An evaluated data-block's own name can be out of date."""
+    """The original's name, since an evaluated data-block's own can be out of date."""
     return str(block.original.name_full)
 
 

@@ -11,36 +11,36 @@ import bpy
 from .. import identities, schema
 from ..client import scene_pb2
 from ..entries import IDENTITIES, Blob, Changes, Entries, Entry, Key
+from ..images import Images
 from . import lights, materials, meshes, nodes, objects, space
-from .images import Images
-from .materials import Look
-from .meshes import Needs, Rest, Shape
+from .materials import NO_MATERIAL, SlotMaterial
+from .meshes import RestMesh, Shape, VertexData
 from .objects import name_of
 
 _CAMERA = ("camera", "")
 
 # A final render poses the meshes that the viewport has, so that paint lies where it does there.
-_viewport_rests: weakref.WeakValueDictionary[str, Rest] = weakref.WeakValueDictionary()
+_viewport_rests: weakref.WeakValueDictionary[str, RestMesh] = weakref.WeakValueDictionary()
 
 
 @dataclass
-class _Body:
+class _MeshState:
     """What is remembered of an object or an instance."""
 
-    looks: tuple[Look, ...] = ()
-    needs: Needs = Needs()
+    slots: tuple[SlotMaterial, ...] = ()
+    needs: VertexData = VertexData()
     shape: Shape | None = None
     # A checksum of the vertices as they were modelled, before any deformation.
     modelled: int = 0
     matrix: Any = None
     # The fields of its `Object` that the matrix does not give.
     fields: dict[str, Any] = field(default_factory=dict)
-    # Of a mesh that only a script can change from frame to frame.
+    # A checksum of the evaluated vertices, if only a script can change them between frames.
     checksum: int | None = None
 
     @property
     def materials(self) -> tuple[str, ...]:
-        return tuple(look.material.name for look in self.looks)
+        return tuple(slot.material.name for slot in self.slots)
 
 
 class Exporter:
@@ -50,40 +50,41 @@ class Exporter:
         self.owners: dict[str, str] = {}
         self.images = Images()
         self._changes: Changes = {}
-        self._bodies: dict[str, _Body] = {}
-        self._looks: dict[str, Look] = {}
+        self._meshes: dict[str, _MeshState] = {}
+        self._exported: dict[str, SlotMaterial] = {}
         self._lights: dict[str, str] = {}
-        # Blender does not tag a data-block whose name another has taken, so each has its address.
+        # Addresses by name. Blender does not tag a data-block that is renamed to make room for
+        # another, so only a changed address shows that.
         self._objects: dict[str, int] = {}
         self._materials: dict[str, int] = {}
         self._instancing: set[str] = set()
-        # These hold for one pass.
-        self._shapes: dict[tuple[int, Needs], Shape | None] = {}
-        self._outfits: dict[tuple[Rest, tuple[str, ...]], tuple[Blob, dict[str, Any]]] = {}
+        # Caches that last for one reading of the depsgraph.
+        self._shapes: dict[tuple[int, VertexData], Shape | None] = {}
+        self._models: dict[tuple[RestMesh, tuple[str, ...]], tuple[Blob, dict[str, Any]]] = {}
         self._checksums: dict[int, int] = {}
-        self._in_time = False
+        self._time_only = False
         self._in_viewport = False
 
     @property
     def warnings(self) -> list[str]:
         return list(self.images.warnings.values())
 
-    def read_all(self, depsgraph: Any, in_time: bool = False) -> Changes:
-        """`in_time` says that only the frame has changed since the last reading."""
-        self._begin(depsgraph, in_time)
+    def read_all(self, depsgraph: Any, time_only: bool = False) -> Changes:
+        """`time_only` says that only the frame has changed since the last reading."""
+        self._begin(depsgraph, time_only)
         self.images.warnings.clear()
-        if not in_time:
+        if not time_only:
             self.images.forget_painted()
-        self._looks.clear()
+        self._exported.clear()
         self._walk(depsgraph, None, set())
         return self._end(depsgraph)
 
-    def read_updates(self, depsgraph: Any, in_time: bool) -> Changes:
+    def read_updates(self, depsgraph: Any, time_only: bool) -> Changes:
         """Looks only at what the depsgraph has tagged, unless the set of objects may be another."""
-        self._begin(depsgraph, in_time)
+        self._begin(depsgraph, time_only)
         moved, reshaped, restyled = [], set(), []
         # A keyframe can hide an object without tagging anything.
-        walk = in_time and len(depsgraph.objects) != len(self._objects)
+        walk = time_only and len(depsgraph.objects) != len(self._objects)
         for update in depsgraph.updates:
             data = update.id
             if isinstance(data, bpy.types.Object):
@@ -98,14 +99,14 @@ class Exporter:
                 restyled.append(data)
             elif isinstance(data, bpy.types.Image):
                 self.images.forget(name_of(data))
-                self._looks.clear()
+                self._exported.clear()
                 walk = True
             elif isinstance(data, bpy.types.Scene):
                 walk = walk or self._objects != objects.addresses(depsgraph)
             elif isinstance(data, (bpy.types.Collection, bpy.types.ParticleSettings)):
                 walk = True
         for material in restyled:
-            walk |= self._restyle(material)
+            walk |= self._reread_material(material)
         if walk:
             self._walk(depsgraph, reshaped, {name_of(source) for source in moved})
         else:
@@ -118,9 +119,9 @@ class Exporter:
             return {}
         return {_CAMERA: Entry(space.scene_camera(camera.evaluated_get(depsgraph), depsgraph))}
 
-    def _begin(self, depsgraph: Any, in_time: bool) -> None:
-        self._in_time, self._in_viewport = in_time, depsgraph.mode == "VIEWPORT"
-        self._shapes, self._outfits, self._checksums = {}, {}, {}
+    def _begin(self, depsgraph: Any, time_only: bool) -> None:
+        self._time_only, self._in_viewport = time_only, depsgraph.mode == "VIEWPORT"
+        self._shapes, self._models, self._checksums = {}, {}, {}
 
     def _end(self, depsgraph: Any) -> Changes:
         scene = depsgraph.scene_eval
@@ -145,19 +146,19 @@ class Exporter:
             self._put(key, None)
 
     def _read_objects(self, sources: list[Any], reshaped: set[str]) -> None:
-        roles, worn = dict(self._lights), False
+        roles, reassigned = dict(self._lights), False
         for source in sources:
             name = name_of(source)
             if source.type == "LIGHT" and name in self._lights:
                 self._read_light(name, source, source.matrix_world)
-            elif name in self._bodies:
-                before = self._bodies[name].materials
-                self._read_body(name, source, source.matrix_world, name in reshaped)
-                worn |= before != self._bodies[name].materials
+            elif name in self._meshes:
+                before = self._meshes[name].materials
+                self._read_mesh(name, source, source.matrix_world, name in reshaped)
+                reassigned |= before != self._meshes[name].materials
         if roles != self._lights:
-            self._cast_roles()
-        if worn:
-            self._drop_unworn()
+            self._assign_roles()
+        if reassigned:
+            self._drop_unused_materials()
 
     def _walk(self, depsgraph: Any, reshaped: set[str] | None, moved: set[str]) -> None:
         """Visits every instance. None for `reshaped` says that any mesh may have changed."""
@@ -174,116 +175,118 @@ class Exporter:
             name = objects.entry_name(instance)
             self.owners[name] = name_of(owner)
             if name_of(owner) in others:
-                self._bodies.pop(name, None)
+                self._meshes.pop(name, None)
             if source.type == "LIGHT":
                 self._read_light(name, source, instance.matrix_world)
                 continue
             if reshaped is None:
                 self._read_frame(name, source, instance.matrix_world)
-            elif instance.is_instance or name in moved or not self._is_dressed(name):
+            elif instance.is_instance or name in moved or not self._has_current_materials(name):
                 changed = name_of(source) in reshaped or name_of(owner) in reshaped
-                self._read_body(name, source, instance.matrix_world, changed)
-        self._bodies = {name: body for name, body in self._bodies.items() if name in self.owners}
-        self._keep_only("objects", self._bodies)
+                self._read_mesh(name, source, instance.matrix_world, changed)
+        self._meshes = {name: state for name, state in self._meshes.items() if name in self.owners}
+        self._keep_only("objects", self._meshes)
         self._keep_only("lights", self._lights)
         self._put(IDENTITIES, Entry(identities.by_name()))
-        self._cast_roles()
-        self._drop_unworn()
+        self._assign_roles()
+        self._drop_unused_materials()
 
     def _read_light(self, name: str, source: Any, matrix: Any) -> None:
         self._lights[name] = source.chiaro.role.strip()
         self._put(("lights", name), Entry(lights.read_light(name, source.data, matrix)))
 
-    def _cast_roles(self) -> None:
-        roles = lights.cast_roles(self._lights)
+    def _assign_roles(self) -> None:
+        roles = lights.assign_roles(self._lights)
         self._keep_only("roles", roles)
         for name, role in roles.items():
             self._put(("roles", name), Entry(role))
 
-    def _look(self, material: Any) -> Look:
+    def _material(self, material: Any) -> SlotMaterial:
         if material is None:
-            return materials.BARE
+            return NO_MATERIAL
         name = name_of(material)
-        if name not in self._looks or self._materials[name] != objects.address(material):
-            self._looks[name], style = materials.read_material(material, self.images)
+        if name not in self._exported or self._materials[name] != objects.address(material):
+            self._exported[name], style = materials.read_material(material, self.images)
             self._materials[name] = objects.address(material)
             self._put(("styles", materials.style_name(material)), style)
-        return self._looks[name]
+        return self._exported[name]
 
-    def _restyle(self, material: Any) -> bool:
-        """Reads a material anew, and says whether the objects that wear it may change too."""
+    def _reread_material(self, material: Any) -> bool:
+        """Reads a material anew, and says whether the objects that use it may change too."""
         name = name_of(material)
-        before = self._looks.pop(name, None)
+        before = self._exported.pop(name, None)
         if before is None or self._materials[name] != objects.address(material):
-            # It may be one that is worn, under a new name.
-            self._looks.clear()
+            # It may be a material in use that has been renamed.
+            self._exported.clear()
             return True
-        if self._look(material) == before:
-            self._looks[name] = before
-        return self._looks[name] is not before
+        if self._material(material) == before:
+            self._exported[name] = before
+        return self._exported[name] is not before
 
-    def _is_dressed(self, name: str) -> bool:
+    def _has_current_materials(self, name: str) -> bool:
         """Whether an object is known, and has its materials as they are now."""
-        body = self._bodies.get(name)
-        return body is not None and all(
-            look is materials.BARE or look is self._looks.get(look.material.name)
-            for look in body.looks)
+        state = self._meshes.get(name)
+        return state is not None and all(
+            slot is NO_MATERIAL or slot is self._exported.get(slot.material.name)
+            for slot in state.slots)
 
-    def _drop_unworn(self) -> None:
-        worn = {name for body in self._bodies.values() for name in body.materials}
-        self._looks = {name: look for name, look in self._looks.items() if name in worn}
-        self._keep_only("styles", {look.style_name for look in self._looks.values()})
+    def _drop_unused_materials(self) -> None:
+        used = {name for state in self._meshes.values() for name in state.materials}
+        self._exported = {name: slot for name, slot in self._exported.items() if name in used}
+        self._keep_only("styles", {slot.style_name for slot in self._exported.values()})
 
     def _read_frame(self, name: str, source: Any, matrix: Any) -> None:
-        """With no tags to go by, a checksum saves reading the meshes that stay as they are."""
+        """A final render has no update tags, so a checksum tells which meshes are unchanged."""
         checksum = None
         if not self._in_viewport and objects.is_rigid(source.original):
             address = source.data.as_pointer()
             if address not in self._checksums:
                 self._checksums[address] = objects.checksum(source.data)
             checksum = self._checksums[address]
-        is_same = checksum is not None and checksum == self._bodies.get(name, _Body()).checksum
-        self._read_body(name, source, matrix, not is_same)
-        self._bodies[name].checksum = checksum
+        is_same = checksum is not None and checksum == self._meshes.get(name, _MeshState()).checksum
+        self._read_mesh(name, source, matrix, not is_same)
+        self._meshes[name].checksum = checksum
 
-    def _read_body(self, name: str, source: Any, matrix: Any, reshaped: bool) -> None:
-        is_new = name not in self._bodies
-        body = self._bodies.setdefault(name, _Body())
-        looks = [self._look(slot.material) for slot in source.material_slots] or [materials.BARE]
-        body.looks = tuple(looks)
-        needs, shape = materials.needs_of(looks), body.shape
+    def _read_mesh(self, name: str, source: Any, matrix: Any, reshaped: bool) -> None:
+        is_new = name not in self._meshes
+        state = self._meshes.setdefault(name, _MeshState())
+        slots = [self._material(one.material) for one in source.material_slots] or [NO_MATERIAL]
+        state.slots = tuple(slots)
+        needs, shape = materials.vertex_data_of(slots), state.shape
         sharing = (source.data.as_pointer(), needs)
-        if is_new or reshaped or needs != body.needs:
+        if is_new or reshaped or needs != state.needs:
             if sharing not in self._shapes:
-                self._shapes[sharing] = self._read_shape(name, source, body, needs)
-            body.shape, body.needs = self._shapes[sharing], needs
-        if body.shape is None or not source.visible_camera:
-            body.matrix = None
+                self._shapes[sharing] = self._read_shape(name, source, state, needs)
+            state.shape, state.needs = self._shapes[sharing], needs
+        if state.shape is None or not source.visible_camera:
+            state.matrix = None
             self._put(("objects", name), None)
             return
-        rest = body.shape.rest
+        rest = state.shape.rest
         if self._in_viewport:
             _viewport_rests[name] = rest
-        if (rest, body.materials) not in self._outfits:
-            self._outfits[rest, body.materials] = materials.dress(rest, looks)
-        model, fields = self._outfits[rest, body.materials]
+        if (rest, state.materials) not in self._models:
+            self._models[rest, state.materials] = materials.build_model(rest, slots)
+        model, fields = self._models[rest, state.materials]
         fields = fields | {
             "cast_shadows": source.visible_shadow, "receive_shadows": source.chiaro.receive_shadows,
         }
-        if shape == body.shape and fields == body.fields and matrix == body.matrix:
+        if shape == state.shape and fields == state.fields and matrix == state.matrix:
             return
-        body.fields, body.matrix = fields, matrix.copy()
+        state.fields, state.matrix = fields, matrix.copy()
         message = scene_pb2.Object(name=name, **fields, **space.placement(matrix))
-        self._put(("objects", name), Entry(message, (model,), rest.pose, body.shape.pose))
+        self._put(("objects", name), Entry(message, (model,), rest.pose, state.shape.pose))
 
-    def _read_shape(self, name: str, source: Any, body: _Body, needs: Needs) -> Shape | None:
-        before = body.shape
+    def _read_shape(
+        self, name: str, source: Any, state: _MeshState, needs: VertexData,
+    ) -> Shape | None:
+        before = state.shape
         if before is None and (rest := _viewport_rests.get(name)) and not self._in_viewport:
             before = Shape(rest, None)
         original = source.original
-        deforms = self._in_time or objects.is_deformable(original)
-        if self._in_viewport and not self._in_time:
-            modelled = body.modelled
-            body.modelled = objects.checksum(original.data) if original.type == "MESH" else 0
-            deforms &= modelled == body.modelled
+        deforms = self._time_only or objects.is_deformable(original)
+        if self._in_viewport and not self._time_only:
+            modelled = state.modelled
+            state.modelled = objects.checksum(original.data) if original.type == "MESH" else 0
+            deforms &= modelled == state.modelled
         return meshes.read_shape(source, needs, before, deforms)

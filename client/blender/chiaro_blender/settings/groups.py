@@ -20,7 +20,7 @@ from bpy import props
 
 from .. import schema
 
-# A pair's kinds, each with its count of numbers. Their places are saved.
+# A pair's kinds, each with its count of numbers. Files hold their indices, so the order is fixed.
 PAIR_KINDS = {"number": 1, "vector2": 2, "vector3": 3, "color": 4}
 
 # So that an animator can key a material that is linked from another file.
@@ -70,7 +70,7 @@ class Groups:
         self, update: Callable[[Any], Any], search: Callable[[Any], Search | None],
         extras: dict[str, dict[str, Any]],
     ) -> None:
-        # Each after those that it holds, as registration needs.
+        # In the order of registration: each class comes after the classes of its members.
         self.classes: dict[str, Any] = {}
         self._update = update
         self._search = search

@@ -14,7 +14,7 @@ _DRIVEN_KINDS = ("materials", "objects", "lights", "cameras", "worlds", "scenes"
                  "node_groups")
 
 
-def _players(owner: Any) -> list[Any]:
+def _action_holders(owner: Any) -> list[Any]:
     """Whatever plays an action on a data-block."""
     data = owner.animation_data
     if data is None:
@@ -23,7 +23,7 @@ def _players(owner: Any) -> list[Any]:
 
 
 def _curve_lists(owner: Any) -> list[Any]:
-    lists = [curves for player in _players(owner) for curves in compat.action_curves(player)]
+    lists = [curves for player in _action_holders(owner) for curves in compat.action_curves(player)]
     return [*lists, owner.animation_data.drivers] if owner.animation_data else []
 
 
@@ -45,7 +45,7 @@ def _driver_targets(owner: Any) -> Iterator[Any]:
 def _rewrite(owner: Any, new_path: Callable[[str], str | None]) -> None:
     """A curve whose new path is None goes."""
     if any(new_path(path) != path for path in animated_paths(owner)):
-        for player in _players(owner):
+        for player in _action_holders(owner):
             compat.own_action(player)
         # Strips may share an action, whose curves must move only once.
         moves = {

@@ -13,12 +13,17 @@ from ..entries import Blob
 from . import keyframes
 from .groups import PAIR_KINDS
 
-# The fields of a light that Blender's own settings do not give.
-LIGHT_FIELDS = ("shadow_softness", "range", "straight")
+# What export/lights.py takes from Blender's own settings, or leaves to the daemon's other clients.
+_NATIVE_LIGHT_FIELDS = (
+    "name", "direction", "position", "space", "aim", "spot", "color", "intensity", "shadows",
+    "objects",
+)
+LIGHT_FIELDS = tuple(
+    one.name for one in scene_pb2.Light.DESCRIPTOR.fields if one.name not in _NATIVE_LIGHT_FIELDS)
 STYLE_FIELDS = tuple(one.name for one in style_pb2.Style.DESCRIPTOR.fields if one.name != "name")
 
 
-def _typed(value: float) -> float:
+def _shortest_decimal(value: float) -> float:
     """Blender keeps floats. This gives back the 0.53 that was typed, rather than 0.5299999."""
     short = float(f"{value:.6g}")
     return short if struct.pack("f", short) == struct.pack("f", value) else value
@@ -27,7 +32,7 @@ def _typed(value: float) -> float:
 def _color(channels: Iterable[float]) -> dict[str, Any]:
     def exact(value: float) -> float:
         byte = round(value * 255)
-        return byte / 255 if abs(value * 255 - byte) < 1e-4 else _typed(value)
+        return byte / 255 if abs(value * 255 - byte) < 1e-4 else _shortest_decimal(value)
 
     return schema.color([exact(value) for value in channels], linear=False)
 
@@ -45,6 +50,16 @@ def is_chosen(group: Any, field: Any) -> bool:
     if field.containing_oneof is not None:
         return bool(getattr(group, field.containing_oneof.name) == field.name)
     return bool(schema.param(field).needed or getattr(group, f"use_{field.name}"))
+
+
+def has_value(group: Any, field: Any) -> bool:
+    """Whether the user has given a field anything."""
+    if schema.kind(field) == "message":
+        return is_chosen(group, field)
+    if schema.kind(field) == "list":
+        return len(getattr(group, field.name)) > 0
+    is_builtin = schema.is_image(field) and group.is_property_set(f"{field.name}_builtin")
+    return bool(is_builtin or group.is_property_set(field.name))
 
 
 def drivable(group: Any, message_type: Any, prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -90,8 +105,6 @@ class _Reader:
             # The later of two that exclude each other has a switch or an image, and so wins.
             if field.name in found and schema.param(field).excludes in found:
                 del found[field.name]
-        if message_type.name == "Tones" and not found.keys() & {"controls", "map"}:
-            return None
         return found
 
     def _field(self, group: Any, field: Any, path: str) -> Any:
@@ -99,7 +112,9 @@ class _Reader:
         if kind == "message":
             if not is_chosen(group, field):
                 return None
-            return self.fields(getattr(group, name, None), field.message_type, path)
+            inner = self.fields(getattr(group, name, None), field.message_type, path)
+            essentials = {one.name for one in schema.essentials(field)}
+            return None if essentials and not essentials.intersection(inner or ()) else inner
         if kind == "list":
             entries = (
                 self.fields(entry, field.message_type, f"{path}[{index}]")
@@ -118,10 +133,10 @@ class _Reader:
     def _value(field: Any, value: Any) -> Any:
         match schema.kind(field):
             case "number":
-                return _typed(value)
+                return _shortest_decimal(value)
             case "vector":
                 is_zero = schema.param(field).direction and not any(value)
-                return None if is_zero else [_typed(number) for number in value]
+                return None if is_zero else [_shortest_decimal(number) for number in value]
             case "color":
                 return _color(value)
             case "choice":
@@ -138,7 +153,7 @@ class _Reader:
         value = getattr(group, f"{name}_{kind}_{end}")
         if kind == "color":
             return {"color": _color(value)}
-        return {"numbers": [_typed(number) for number in ([value] if kind == "number" else value)]}
+        return {"numbers": list(map(_shortest_decimal, [value] if kind == "number" else value))}
 
     def _image(self, group: Any, name: str) -> str | None:
         image = getattr(group, name)
@@ -152,7 +167,7 @@ class _Reader:
         return blob.digest
 
 
-def _holds(layer: Any, target: str) -> bool:
+def _has_target(layer: Any, target: str) -> bool:
     """Whether the messages on the way to a driver's target are there."""
     at = layer
     for step in target.split(".")[:-1]:
@@ -171,8 +186,13 @@ def _holds(layer: Any, target: str) -> bool:
     return True
 
 
-def _keep_rising(controls: Any, spans: int) -> None:
+def _make_ascending(holder: Any, controls: Any) -> None:
     """A control that is dragged past the next one pushes it along."""
+    # A ramp has no basis and is linear. Curved bases do not use their controls' positions.
+    basis = getattr(holder, "basis", style_pb2.Tones.BASIS_LINEAR)
+    if basis not in (style_pb2.Tones.BASIS_STEP, style_pb2.Tones.BASIS_LINEAR):
+        return
+    spans = len(controls) - (basis == style_pb2.Tones.BASIS_LINEAR)
     before = 0.0
     for index, control in enumerate(controls):
         at = control.at if control.HasField("at") else index / max(spans, 1)
@@ -191,13 +211,12 @@ def style_message(
     for index, layer in enumerate(style.layers):
         layer.name = layer.name or f"layer {index + 1}"
         for place in reversed(range(len(layer.drivers))):
-            if not _holds(layer, layer.drivers[place].target):
+            if not _has_target(layer, layer.drivers[place].target):
                 del layer.drivers[place]
-        for ramp in (layer.primitive.ramp, layer.primitive.concave_ramp):
-            _keep_rising(ramp, len(ramp) - 1)
-        tones = layer.tones
-        if tones.basis in (tones.BASIS_STEP, tones.BASIS_LINEAR):
-            _keep_rising(tones.controls, len(tones.controls) - (tones.basis == tones.BASIS_LINEAR))
+        for holder in schema.messages_in(layer):
+            for field, controls in holder.ListFields():
+                if field.message_type == style_pb2.Control.DESCRIPTOR:
+                    _make_ascending(holder, controls)
     return style, tuple(reader.blobs)
 
 

@@ -10,28 +10,31 @@ from bpy import props
 
 from .. import schema
 from ..client import options_pb2, scene_pb2, style_pb2
-from ..export.lights import ROLES
+from ..entries import ROLES
 from . import messages, stack
 from .groups import Groups, Search, description, label
 
-# Of the saved settings. A release that has to store anything differently raises it, and converts
-# the older forms when a file is opened.
+# The version of the settings in .blend files. A release that has to store anything differently
+# raises it, and converts the older forms when a file is opened.
 VERSION = 1
 
 BUILTIN_IMAGES = (
     "brush", "checker", "chrome-sphere", "dots", "gouache-sphere", "grain", "hatch", "paper",
     "relief-map", "toon-map", "wash",
 )
-SIGNALS = style_pb2.Tones.DESCRIPTOR.fields_by_name["signal"].message_type.fields
-# Each has the number of its field as the place of its bit.
+SIGNALS = style_pb2.Driver.DESCRIPTOR.fields_by_name["signal"].message_type.fields
+# Passes of these names have switches of their own.
+_OWN_PASSES = ("depth", "normal", "shadow")
+# A pass has no parameters, so a signal that needs one is left out. Its bit is its field's number.
 _SIGNAL_PASSES = [
     (one.name, label(one.name), description(one), 1 << one.number)
-    for one in SIGNALS if one.name not in ("depth", "normal", "shadow", "image") and one.number < 31
+    for one in SIGNALS if one.name not in _OWN_PASSES and one.number < 31
+    and not any(schema.param(inner).needed for inner in one.message_type.fields)
 ]
-_SETTLERS: dict[str, Callable[[Any], None]] = {
-    "chiaro.v1.Layer.name": stack.settle_name,
-    "chiaro.v1.Layer.kind": stack.settle_kind,
-    "chiaro.v1.Driver.target": stack.settle_target,
+_ON_CHANGE: dict[str, Callable[[Any], None]] = {
+    "chiaro.v1.Layer.name": stack.on_name_changed,
+    "chiaro.v1.Layer.kind": stack.on_kind_changed,
+    "chiaro.v1.Driver.target": stack.on_target_changed,
 }
 
 
@@ -40,11 +43,11 @@ def _tag(group: Any, context: Any) -> None:
 
 
 def _update(field: Any) -> Any:
-    settle = _SETTLERS.get(field.full_name)
+    on_change = _ON_CHANGE.get(field.full_name)
 
     def update(group: Any, context: Any) -> None:
-        if settle is not None:
-            settle(group)
+        if on_change is not None:
+            on_change(group)
         owner = group.id_data
         if owner.chiaro.version < VERSION:
             owner.chiaro.version = VERSION

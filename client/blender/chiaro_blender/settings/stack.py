@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from .. import schema
 from ..client import style_pb2
 from . import keyframes, messages
-
-_FIRST_TONES = ((0.45, 0.36, 0.55, 1), (1, 1, 1, 1))
+from .parsing import parse_fields
 
 
 def layer_around(group: Any) -> Any:
@@ -75,7 +75,7 @@ def load(material: Any, style: Any, image_named: Callable[[str], Any]) -> None:
     material.update_tag()
 
 
-def settle_name(layer: Any) -> None:
+def on_name_changed(layer: Any) -> None:
     """Makes a layer's new name unique."""
     layers = layer.id_data.chiaro.layers
     taken = {other.name for other in layers if other != layer}
@@ -91,16 +91,19 @@ def settle_name(layer: Any) -> None:
         layer.name = name
 
 
-def settle_kind(layer: Any) -> None:
+def on_kind_changed(layer: Any) -> None:
     """Gives a layer of a new kind enough to show something."""
-    if layer.kind == "lit_sphere" and not layer.lit_sphere.is_property_set("image_builtin"):
-        layer.lit_sphere.image_builtin = "gouache-sphere"
-    if layer.kind == "tones" and not len(layer.tones.controls) and not layer.tones.use_map:
-        for color in _FIRST_TONES:
-            layer.tones.controls.add().color = color
+    field = style_pb2.Layer.DESCRIPTOR.fields_by_name.get(layer.kind)
+    if field is None or not schema.start_values(field):
+        return
+    group = getattr(layer, field.name)
+    if not any(messages.has_value(group, one) for one in schema.essentials(field)):
+        start = parse_fields(field.message_type, schema.start_values(field), field.name)
+        message = getattr(style_pb2.Layer(**{field.name: start}), field.name)
+        messages.fill_group(group, message, lambda name: None)
 
 
-def settle_target(driver: Any) -> None:
+def on_target_changed(driver: Any) -> None:
     kinds = dict(messages.drivable(layer_around(driver), style_pb2.Layer.DESCRIPTOR))
     # Any other target is a component.
     driver.to_kind = kinds.get(driver.target, "number")

@@ -19,7 +19,7 @@ from ..entries import Blob, Entry
 
 _LONGEST_SOCKET_PATH = 100
 # Blender holds the other end of standard input, so the daemon stops however Blender ends.
-_TETHER = 'exec 3<&0; (read -r _ <&3; kill 0) >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
+_STOP_WITH_PARENT = 'exec 3<&0; (read -r _ <&3; kill 0) >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
 _PREFERENCES = "in Preferences > Add-ons > Chiaro"
 _ADVICE = {
     "UNAVAILABLE": f"Start chiarod, or change the address {_PREFERENCES}.",
@@ -31,7 +31,7 @@ _starting = threading.Lock()
 _processes: list[subprocess.Popen[bytes]] = []
 
 
-def advice(error: chiaro.Error) -> str:
+def explain(error: chiaro.Error) -> str:
     """What went wrong, and what to do about it."""
     text = error.message if error.message.endswith((".", "?")) else error.message + "."
     return f"{text} {_ADVICE.get(error.code, '')}".strip()
@@ -50,12 +50,12 @@ def local_address(folder: str) -> str:
 
 
 def _start(program: str, address: str, folder: str) -> str:
-    """Returns why it did not start, or nothing."""
+    """Starts a daemon. Returns the cause of a failure, or an empty string."""
     log = Path(folder, "log")
     command = [program, "--listen", address, "--data", os.path.join(folder, "data")]
     with log.open("ab") as errors:
         process = subprocess.Popen(
-            ["/bin/sh", "-c", _TETHER, "sh", *command, "--log-level", "error"],
+            ["/bin/sh", "-c", _STOP_WITH_PARENT, "sh", *command, "--log-level", "error"],
             stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors, start_new_session=True)
     assert process.stdout is not None
     if process.stdout.readline().startswith(b"listening on "):
@@ -122,7 +122,7 @@ def connect(access: Access) -> chiaro.Server:
 
 
 def upload(server: chiaro.Server, blobs: Iterable[Blob], known: set[str]) -> None:
-    """Sends those that are not `known` to be there, each after those that it needs."""
+    """Uploads the blobs that the daemon lacks, dependencies first. `known` caches what it has."""
     wanted = dict.fromkeys(
         one for blob in blobs if blob.digest not in known for one in (*blob.needs, blob))
     if not wanted:

@@ -7,7 +7,8 @@ from typing import Any
 from .. import schema
 from ..client import reflection
 
-# The daemon searches a list for each name, so past this it is quicker to set all of it.
+# The daemon searches a list once for each entry that is set. Past this many, setting the whole
+# list is quicker.
 _MOST_SINGLE_ENTRIES = 2000
 
 Values = dict[str, Any]

@@ -12,7 +12,7 @@ from .record import Record, is_record, read_record, write_record
 from .renames import follow_renames, identities_of
 
 NAMED_SECTIONS = ("lights", "roles", "objects", "styles")
-# Blender has nothing to say about these.
+# Fields that Blender never sets, so their stored values are kept.
 _KEPT_FIELDS = {"objects": ("paint", "roles"), "lights": ("objects",)}
 
 
@@ -26,14 +26,14 @@ def overlaid(section: str, stored: Any, sent: Any) -> Any:
     return message
 
 
-def worn_styles(source: Any) -> list[str]:
+def slot_styles(source: Any) -> list[str]:
     """An object's style in each of its slots."""
     return [slot.style or source.style for slot in source.slots] or [source.style]
 
 
-def _erase(entries: Any, is_doomed: Callable[[Any], bool]) -> None:
+def _erase(entries: Any, matches: Callable[[Any], bool]) -> None:
     for index in reversed(range(len(entries))):
-        if is_doomed(entries[index]):
+        if matches(entries[index]):
             del entries[index]
 
 
@@ -46,16 +46,16 @@ def _renamed_layer(old: Any, new: Any, name: str) -> str:
 
 def _follow_paint(old: Any, new: Any, old_styles: dict[str, Any], styles: dict[str, Any]) -> None:
     """Paint stays on its layer when a material gets a style or a name, or a layer a name."""
-    worn = worn_styles(new)
-    successors = dict(zip(worn_styles(old), worn))
+    used = slot_styles(new)
+    successors = dict(zip(slot_styles(old), used))
     for paint in new.paint:
         before = old_styles.get(paint.style)
-        if paint.style not in worn and paint.style in successors:
+        if paint.style not in used and paint.style in successors:
             paint.style = successors[paint.style]
         paint.layer = _renamed_layer(before, styles.get(paint.style), paint.layer)
     # Where materials shared a style and one has left it, both styles need the paint.
-    for before, style in zip(worn_styles(old), worn):
-        if style in worn_styles(old) or any(paint.style == style for paint in new.paint):
+    for before, style in zip(slot_styles(old), used):
+        if style in slot_styles(old) or any(paint.style == style for paint in new.paint):
             continue
         layers = {layer.name for layer in styles[style].layers} if style in styles else ()
         for paint in [one for one in new.paint if one.style == before and one.layer in layers]:
@@ -76,7 +76,7 @@ def _gone_paths(stored: Any, document: Any) -> list[str]:
     return list(paths(stored) - paths(document))
 
 
-def _drop_loose_ends(stored: Any, document: Any) -> None:
+def _drop_dangling_references(stored: Any, document: Any) -> None:
     lights = {light.name for light in document.lights}
     for roles in (document.roles, *(source.roles for source in document.objects)):
         _erase(roles, lambda role: role.light not in lights)
@@ -104,7 +104,7 @@ def merge(stored: Any, entries: Entries) -> Any:
         elif stored.HasField(name):
             getattr(document, name).CopyFrom(getattr(stored, name))
 
-    worn: set[str] = set()
+    used: set[str] = set()
     for section in NAMED_SECTIONS:
         merged = getattr(document, section)
         merged.extend(
@@ -112,18 +112,18 @@ def merge(stored: Any, entries: Entries) -> Any:
         for name, before in old[section].items():
             if name in sent[section]:
                 continue
-            if not record.owns(section, name) or section == "styles" and name in worn:
+            if not record.owns(section, name) or section == "styles" and name in used:
                 merged.append(before)
             elif section == "objects" and before.paint:
                 merged.append(before)
                 merged[-1].visible = False
         if section == "objects":
-            worn = {style for source in merged for style in (source.style, *worn_styles(source))}
+            used = {style for source in merged for style in (source.style, *slot_styles(source))}
     for source in document.objects:
         if source.paint and source.name in sent["objects"]:
             _follow_paint(old["objects"][source.name], source, old["styles"], sent["styles"])
     document.tracks.extend(one for one in stored.tracks if not record.owns("tracks", one.target))
-    _drop_loose_ends(stored, document)
+    _drop_dangling_references(stored, document)
     return document
 
 

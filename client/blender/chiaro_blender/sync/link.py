@@ -15,12 +15,12 @@ from .differences import scene_changes
 from .document import has_additions, to_store
 from .record import read_record
 from .renames import objects_in
-from .screen import Screen
+from .stream import Stream
 
-_PAUSE_SECONDS = 0.5
+_DEBOUNCE_SECONDS = 0.5
 _RETRY_SECONDS = 1.0
-# A blob that nothing stored has used since then may have been collected.
-_TRUST_UPLOADS_SECONDS = 300
+# After this long, the daemon may have collected an uploaded blob that no stored scene uses.
+_UPLOAD_MEMORY_SECONDS = 300
 
 
 class Link:
@@ -30,14 +30,14 @@ class Link:
         self, access: Access, name: str, former_names: tuple[str, ...], moves: bool,
         notify: Callable[[], None],
     ) -> None:
-        """A scene that is not there yet starts as a copy of a former one, or `moves` the first."""
+        """A new scene starts as a copy of a former name's. `moves` deletes the first of those."""
         self.access, self.name, self._notify = access, name, notify
         self._former_names, self._moves = former_names, moves
         self.address = ""
         self.status: chiaro.Status | None = None
         self.published = False
         self.problem = ""
-        self.screens: tuple[Screen, ...] = ()
+        self.streams: tuple[Stream, ...] = ()
 
         self._lock = threading.Lock()
         self._woken = threading.Event()
@@ -48,13 +48,13 @@ class Link:
         self._busy = True
         self._unpublish = self._closed = self._discard = False
 
-        # These belong to the thread.
+        # Only the link's thread uses the rest.
         self._entries: Entries = {}
         self._stored_entries: Entries = {}
         self._stored, self._revision = scene_pb2.Scene(), 0
         self._uploaded: set[str] = set()
         self._uploaded_since = 0.0
-        self._shown: set[Screen] = set()
+        self._shown: set[Stream] = set()
         self._thread = threading.Thread(target=self._run, name="chiaro blender", daemon=True)
 
     @property
@@ -70,13 +70,14 @@ class Link:
         self._woken.set()
 
     def push(self, changes: Changes, seconds: float, is_edit: bool) -> None:
-        """What is not an edit comes from playback, and is only shown. The first starts it."""
+        """Edits are stored; other changes come from playback and are only shown."""
         with self._lock:
             self._pending |= changes
             self._time = seconds
             if is_edit and changes:
                 self._edited |= changes.keys()
                 self._edited_at = time.monotonic()
+        # The thread starts with the first changes, which are the whole scene.
         if self._thread.ident is None:
             self._thread.start()
         self.wake()
@@ -97,28 +98,28 @@ class Link:
     def _run(self) -> None:
         while not self._closed:
             try:
-                if self.screens or self._edited or self._unpublish:
+                if self.streams or self._edited or self._unpublish:
                     with connection.connect(self.access) as server:
-                        self._converse(server)
+                        self._run_connected(server)
             except chiaro.Error as error:
-                self.problem = connection.advice(error)
+                self.problem = connection.explain(error)
             except Exception as error:
                 logging.getLogger("chiaro").exception("the link to the daemon failed")
                 self.problem = f"The add-on failed: {error!r}"
             self.status = None
-            for screen in self._shown:
-                screen.close()
+            for stream in self._shown:
+                stream.close()
             self._notify()
             if not self._closed:
                 time.sleep(_RETRY_SECONDS)
 
-    def _converse(self, server: chiaro.Server) -> None:
+    def _run_connected(self, server: chiaro.Server) -> None:
         self._busy = True
         self.address, self.status = server.address, server.status()
         self._notify()
         self._uploaded.clear()
         self._stored_entries = {}
-        self._take()
+        self._take_pending()
         self._fetch(server)
         moves = self._moves and not self._revision
         if moves and read_record(self._stored).published:
@@ -132,10 +133,10 @@ class Link:
             self._step(server, is_reset)
             self._busy = is_reset = False
             self._notify()
-            due = self._edited_at + _PAUSE_SECONDS - time.monotonic()
+            due = self._edited_at + _DEBOUNCE_SECONDS - time.monotonic()
             self._woken.wait(max(due, 0.01) if self._edited else None)
             self._busy = True
-        self._take()
+        self._take_pending()
         self._fetch(server)
         if self._discard and self._revision and not has_additions(self._stored):
             server.scene(self.name).delete()
@@ -143,23 +144,23 @@ class Link:
             self._store(server)
 
     def _step(self, server: chiaro.Server, is_reset: bool) -> None:
-        screens = self.screens
-        for screen in self._shown.difference(screens):
-            screen.close()
-        self._shown = set(screens)
-        for screen in screens:
-            if screen.failure is not None:
-                raise screen.failure
-        if any(screen.newest_revision > self._revision for screen in screens):
+        streams = self.streams
+        for stream in self._shown.difference(streams):
+            stream.close()
+        self._shown = set(streams)
+        for stream in streams:
+            if stream.failure is not None:
+                raise stream.failure
+        if any(stream.newest_revision > self._revision for stream in streams):
             self._fetch(server)
             is_reset = True
-        changes, seconds = self._take()
+        changes, seconds = self._take_pending()
         self._show(server, None if is_reset else changes, seconds)
-        is_due = self._edited and time.monotonic() >= self._edited_at + _PAUSE_SECONDS
+        is_due = self._edited and time.monotonic() >= self._edited_at + _DEBOUNCE_SECONDS
         if (is_due and not self._pending or self._unpublish) and self._store(server):
             self._show(server, None, seconds)
 
-    def _take(self) -> tuple[Changes, float]:
+    def _take_pending(self) -> tuple[Changes, float]:
         with self._lock:
             changes, self._pending, seconds = self._pending, {}, self._time
         for key, entry in changes.items():
@@ -170,7 +171,7 @@ class Link:
         return changes, seconds
 
     def _upload(self, server: chiaro.Server, entries: Changes | Entries, poses: bool) -> None:
-        if time.monotonic() > self._uploaded_since + _TRUST_UPLOADS_SECONDS:
+        if time.monotonic() > self._uploaded_since + _UPLOAD_MEMORY_SECONDS:
             self._uploaded, self._uploaded_since = set(), time.monotonic()
         blobs = connection.blobs_of(filter(None, entries.values()), poses)
         connection.upload(server, blobs, self._uploaded)
@@ -178,8 +179,8 @@ class Link:
     def _show(self, server: chiaro.Server, changes: Changes | None, seconds: float) -> None:
         self._upload(server, self._entries if changes is None else changes, poses=False)
         scene = server.scene(self.name)
-        for screen in self._shown:
-            screen.show(scene, self._stored, self._entries, changes, seconds, self.wake)
+        for stream in self._shown:
+            stream.show(scene, self._stored, self._entries, changes, seconds, self.wake)
 
     def _fetch(self, server: chiaro.Server) -> None:
         self._stored, self._revision = connection.fetch(server, self.name, self._former_names)
@@ -211,7 +212,7 @@ class Link:
     def _store(self, server: chiaro.Server) -> bool:
         """True if the views must start again, as when someone else has changed the scene."""
         with self._lock:
-            # Edits that came in since the last look are not among the entries yet.
+            # Edits that are still pending are not among the entries yet, so they stay marked.
             edited, self._edited = self._edited, self._edited & self._pending.keys()
         unpublish, self._unpublish = self._unpublish, False
         entries = dict(self._entries) if unpublish else self._entries_to_store(edited)
@@ -232,7 +233,7 @@ class Link:
         return is_reset
 
     def _refuse(self, server: chiaro.Server, error: chiaro.Error) -> None:
-        self.problem, self._stored_entries = connection.advice(error), {}
+        self.problem, self._stored_entries = connection.explain(error), {}
         if not self._revision:
             # Views need some scene, to show the one in Blender once it is put right.
             self._store_as_fetched(server)

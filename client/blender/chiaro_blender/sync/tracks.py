@@ -9,10 +9,10 @@ from typing import Any
 from .. import schema
 from ..client import chiaro, scene_pb2
 from ..entries import IDENTITIES, INSTANCE_MARK, Entries, Entry, Key, Pose
-from .document import worn_styles
+from .document import slot_styles
 
 _VALUE = type(scene_pb2.Track.Key().value)
-_NO_TURN = (0, 0, 0, 1)
+_NO_ROTATION = (0, 0, 0, 1)
 
 
 def _value(field: Any, value: Any) -> Any:
@@ -47,7 +47,7 @@ def _leaves(message: Any, path: str) -> Iterator[tuple[str, Any]]:
 
 
 @dataclass
-class _History:
+class _Timeline:
     """One entry over the frames."""
 
     first: Entry
@@ -65,7 +65,7 @@ class _History:
 class Shot:
     def __init__(self, first_frame: int, rate: float) -> None:
         self._first_frame, self._rate = first_frame, rate
-        self._histories: dict[Key, _History] = {}
+        self._timelines: dict[Key, _Timeline] = {}
         self._variants: dict[str, dict[tuple[str, ...], str]] = {}
         self._identities: Entries = {}
         # The vertices that the last frame added, which tracks will name.
@@ -75,7 +75,7 @@ class Shot:
         """An object's vertices and slots must fit its model, so each model is an object."""
         variants = self._variants.setdefault(name, {})
         fresh = f"{name}{INSTANCE_MARK}{len(variants) + 1}" if variants else name
-        return variants.setdefault((message.model, *worn_styles(message)), fresh)
+        return variants.setdefault((message.model, *slot_styles(message)), fresh)
 
     def add(self, frame: int, entries: Entries) -> None:
         """Takes the frames in order."""
@@ -88,81 +88,81 @@ class Shot:
             if section == "objects":
                 name = self._variant(name, entry.message)
             present.add((section, name))
-            history = self._histories.get((section, name))
-            if history is None:
+            timeline = self._timelines.get((section, name))
+            if timeline is None:
                 path = schema.child_path(section, name) if name else section
-                history = self._histories[section, name] = _History(entry, path)
+                timeline = self._timelines[section, name] = _Timeline(entry, path)
                 if frame > self._first_frame:
-                    self._note_absence(self._first_frame, section, history)
-            if entry is not history.last:
-                self._note(frame, section, history, entry)
-        for key in self._histories.keys() - present:
-            self._note_absence(frame, key[0], self._histories[key])
+                    self._note_absence(self._first_frame, section, timeline)
+            if entry is not timeline.last:
+                self._note(frame, section, timeline, entry)
+        for key in self._timelines.keys() - present:
+            self._note_absence(frame, key[0], self._timelines[key])
 
     @staticmethod
-    def _note_absence(frame: int, section: str, history: _History) -> None:
-        history.last = None
+    def _note_absence(frame: int, section: str, timeline: _Timeline) -> None:
+        timeline.last = None
         if section == "objects":
-            history.note(frame, f"{history.path}.visible", _VALUE(flag=False))
+            timeline.note(frame, f"{timeline.path}.visible", _VALUE(flag=False))
         elif section == "lights":
-            history.note(frame, f"{history.path}.intensity", _VALUE(numbers=[0]))
+            timeline.note(frame, f"{timeline.path}.intensity", _VALUE(numbers=[0]))
 
-    def _note(self, frame: int, section: str, history: _History, entry: Entry) -> None:
-        leaves = dict(_leaves(entry.message, history.path))
+    def _note(self, frame: int, section: str, timeline: _Timeline, entry: Entry) -> None:
+        leaves = dict(_leaves(entry.message, timeline.path))
         if section == "objects":
-            leaves[f"{history.path}.visible"] = _VALUE(flag=True)
-            self._note_pose(frame, history, entry)
-            self._note_shear(history, entry, leaves)
+            leaves[f"{timeline.path}.visible"] = _VALUE(flag=True)
+            self._note_pose(frame, timeline, entry)
+            self._note_shear(timeline, entry, leaves)
         # Tracks on two values that exclude each other would undo each other.
         either = {"camera": "fov", "lights": "position"}.get(section)
-        had = history.steps.keys() - {f"{history.path}.intensity"}
-        if either and had and f"{history.path}.{either}" in had ^ leaves.keys():
+        had = timeline.steps.keys() - {f"{timeline.path}.intensity"}
+        if either and had and f"{timeline.path}.{either}" in had ^ leaves.keys():
             raise chiaro.Error(
-                f"{history.path} changes its type at frame {frame}; publish the frames on each "
+                f"{timeline.path} changes its type at frame {frame}; publish the frames on each "
                 "side as shots of their own")
         for path, value in leaves.items():
-            history.note(frame, path, value)
-        history.last = entry
+            timeline.note(frame, path, value)
+        timeline.last = entry
 
-    def _note_pose(self, frame: int, history: _History, entry: Entry) -> None:
-        path = f"{history.path}.vertices"
+    def _note_pose(self, frame: int, timeline: _Timeline, entry: Entry) -> None:
+        path = f"{timeline.path}.vertices"
         poses = [(frame, entry.pose or entry.rest)]
-        if path not in history.steps:
-            if entry.pose is history.first.pose:
+        if path not in timeline.steps:
+            if entry.pose is timeline.first.pose:
                 return
-            poses.insert(0, (self._first_frame, history.first.pose or history.first.rest))
+            poses.insert(0, (self._first_frame, timeline.first.pose or timeline.first.rest))
         for at, pose in poses:
             assert pose is not None
             self.new_poses.append(pose)
-            history.note(at, path, _VALUE(text=pose.blob.digest))
+            timeline.note(at, path, _VALUE(text=pose.blob.digest))
 
-    def _note_shear(self, history: _History, entry: Entry, leaves: dict[str, Any]) -> None:
-        """A node's turn is there only while the object is sheared."""
-        if entry.message.nodes and not history.first.message.nodes:
-            first = schema.copy(history.first.message)
-            first.nodes.add(name=entry.message.nodes[0].name, rotation=_NO_TURN)
-            history.first = replace(history.first, message=first)
-            path = f"{history.path}.nodes.{first.nodes[0].name}.rotation"
-            history.note(self._first_frame, path, _VALUE(numbers=_NO_TURN))
-        for node in history.first.message.nodes:
-            path = f"{history.path}.nodes.{node.name}.rotation"
-            leaves.setdefault(path, _VALUE(numbers=_NO_TURN))
+    def _note_shear(self, timeline: _Timeline, entry: Entry, leaves: dict[str, Any]) -> None:
+        """Keys the node's rotation, which entries have only while the object is sheared."""
+        if entry.message.nodes and not timeline.first.message.nodes:
+            first = schema.copy(timeline.first.message)
+            first.nodes.add(name=entry.message.nodes[0].name, rotation=_NO_ROTATION)
+            timeline.first = replace(timeline.first, message=first)
+            path = f"{timeline.path}.nodes.{first.nodes[0].name}.rotation"
+            timeline.note(self._first_frame, path, _VALUE(numbers=_NO_ROTATION))
+        for node in timeline.first.message.nodes:
+            path = f"{timeline.path}.nodes.{node.name}.rotation"
+            leaves.setdefault(path, _VALUE(numbers=_NO_ROTATION))
 
     def entries(self) -> Entries:
-        """Each as it first appears."""
+        """Each entry as it was in the first frame that had it."""
         entries = dict(self._identities)
-        for (section, name), history in self._histories.items():
-            message = schema.copy(history.first.message)
+        for (section, name), timeline in self._timelines.items():
+            message = schema.copy(timeline.first.message)
             if name:
                 message.name = name
-            entries[section, name] = replace(history.first, message=message)
+            entries[section, name] = replace(timeline.first, message=message)
         return entries
 
     def tracks(self) -> list[Any]:
         return [
             self._track(path, steps)
-            for history in self._histories.values()
-            for path, steps in history.steps.items() if len(steps) > 1
+            for timeline in self._timelines.values()
+            for path, steps in timeline.steps.items() if len(steps) > 1
         ]
 
     def _track(self, path: str, steps: list[tuple[int, Any]]) -> Any:

@@ -12,9 +12,9 @@ import bpy
 from bpy import props
 
 from .. import compat, names, preferences, publish, schema, viewport
-from ..client import chiaro, style_pb2
+from ..client import chiaro, reflection, style_pb2
 from ..export import space
-from ..settings import stack, style_files
+from ..settings import messages, stack, style_files
 from ..settings.groups import description, label
 from ..sync import connection
 
@@ -114,6 +114,18 @@ class CHIARO_OT_style_clear(_OnMaterial, bpy.types.Operator):
         stack.clear(material)
 
 
+def _add_layer(material: Any) -> Any:
+    """An empty layer above the active one."""
+    settings = material.chiaro
+    if len(settings.layers) >= _MOST_LAYERS:
+        raise chiaro.Error(f"a style has at most {_MOST_LAYERS} layers")
+    place = min(settings.active_layer + 1, len(settings.layers))
+    settings.layers.add()
+    stack.move(material, LAYERS, len(settings.layers) - 1, place)
+    settings.active_layer = place
+    return settings.layers[place]
+
+
 class CHIARO_OT_layer_add(_OnMaterial, bpy.types.Operator):
     bl_idname = "chiaro.layer_add"
     bl_label = "Add Layer"
@@ -121,14 +133,22 @@ class CHIARO_OT_layer_add(_OnMaterial, bpy.types.Operator):
     __annotations__ = {"kind": props.EnumProperty(name="Kind", items=_LAYER_KINDS)}
 
     def apply(self, material: Any) -> None:
-        settings = material.chiaro
-        if len(settings.layers) >= _MOST_LAYERS:
-            raise chiaro.Error(f"a style has at most {_MOST_LAYERS} layers")
-        place = min(settings.active_layer + 1, len(settings.layers))
-        layer = settings.layers.add()
+        layer = _add_layer(material)
         layer.name, layer.kind = "fill" if self.kind == "none" else self.kind, self.kind
-        stack.move(material, LAYERS, len(settings.layers) - 1, place)
-        settings.active_layer = place
+
+
+class CHIARO_OT_layer_preset(_OnMaterial, bpy.types.Operator):
+    bl_idname = "chiaro.layer_preset"
+    bl_label = "Add Preset"
+    bl_description = "Add a ready-made layer above the active one"
+    __annotations__ = {"preset": props.EnumProperty(name="Preset", items=[
+        (one.name, label(one.name.replace("-", " ")), one.doc)
+        for one in reflection.shape_of(style_pb2.Layer.DESCRIPTOR).presets
+    ])}
+
+    def apply(self, material: Any) -> None:
+        layer = style_files.preset(self.preset)
+        messages.fill_group(_add_layer(material), layer, lambda name: None)
 
 
 class CHIARO_OT_entry_add(_OnMaterial, bpy.types.Operator):

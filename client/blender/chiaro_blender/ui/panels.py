@@ -6,24 +6,26 @@ from typing import Any
 
 import bpy
 
-from .. import compat, names, publish, viewport
+from .. import compat, names, publish, schema, viewport
 from ..client import scene_pb2, style_pb2
-from ..export import nodes
+from ..export import lights, nodes
 from ..preferences import paragraph
 from ..settings import messages, properties
 from ..settings.groups import label
 from .widgets import Widgets
 
-_KIND_ICONS = {
-    "none": "SNAP_FACE", "primitive": "SHADING_RENDERED", "tones": "COLOR",
-    "lit_sphere": "MATSPHERE", "lines": "GREASEPENCIL", "mirror": "MOD_MIRROR",
-}
 _LAYER = style_pb2.Layer.DESCRIPTOR
 _KINDS = [field.name for field in _LAYER.oneofs_by_name["kind"].fields]
 _LAYER_FIELDS = [
     field.name for field in _LAYER.fields
     if field.name not in ("name", "visible", "drivers", *_KINDS)
 ]
+
+
+def _icon(kind: str) -> str:
+    if kind not in _KINDS:
+        return "SNAP_FACE"
+    return "SHADING_RENDERED" if schema.traits(_LAYER.fields_by_name[kind]).paintable else "NODE"
 
 
 def _widgets(context: Any) -> Widgets:
@@ -55,7 +57,7 @@ class CHIARO_PT_render(_Panel, bpy.types.Panel):
         layout, scene = self.split(), context.scene
         session = viewport.session_of(context)
         link = session.link if session else None
-        if link and link.state.problem and link.screens:
+        if link and link.state.problem and link.streams:
             paragraph(layout.box(), context, link.state.problem, "ERROR")
         elif link and link.state.status:
             where = link.access.address or "Blender's own daemon"
@@ -87,7 +89,7 @@ class CHIARO_PT_shot(_Panel, bpy.types.Panel):
         layout.operator("chiaro.open_viewer", icon="BRUSH_DATA")
         layout.operator("chiaro.publish", icon="EXPORT")
         session = viewport.session_of(context)
-        link = session.link if session and session.link.screens else None
+        link = session.link if session and session.link.streams else None
         if link.state.published if link else names.name_of(scene) in publish.shots:
             box = layout.box()
             text = "Published. The stored shot changes only when you publish again."
@@ -163,7 +165,8 @@ class CHIARO_PT_light(_Panel, bpy.types.Panel):
         for name in ("color", "energy", *spot):
             layout.prop(light, name)
         layout.prop(light, "use_shadow", text="Shadows")
-        fields = messages.LIGHT_FIELDS[:1] if light.type == "SUN" else messages.LIGHT_FIELDS
+        unused = lights.POSITIONED_FIELDS if light.type == "SUN" else ()
+        fields = [name for name in messages.LIGHT_FIELDS if name not in unused]
         Widgets(True).fields(layout.column(), light.chiaro, scene_pb2.Light.DESCRIPTOR, fields)
 
 
@@ -172,9 +175,18 @@ class CHIARO_UL_layers(bpy.types.UIList):
         self, context: Any, layout: Any, data: Any, item: Any, icon: int, active_data: Any,
         active_property: str,
     ) -> None:
-        layout.prop(item, "name", text="", emboss=False, icon=_KIND_ICONS.get(item.kind, "DOT"))
+        layout.prop(item, "name", text="", emboss=False, icon=_icon(item.kind))
         layout.prop(item, "visible", text="", emboss=False,
                     icon="HIDE_OFF" if item.visible else "HIDE_ON")
+
+
+class CHIARO_MT_add_layer(bpy.types.Menu):
+    bl_label = "Add Layer"
+
+    def draw(self, context: Any) -> None:
+        self.layout.operator_enum("chiaro.layer_preset", "preset")
+        self.layout.separator()
+        self.layout.operator_menu_enum("chiaro.layer_add", "kind", text="Plain")
 
 
 class _MaterialPanel(_Panel):
@@ -209,7 +221,7 @@ class CHIARO_PT_style(_MaterialPanel, bpy.types.Panel):
         row.operator("chiaro.style_open", text="", icon="FILE_FOLDER")
         if not len(settings.layers):
             paragraph(layout, context, "Without a style, it is toon in its own colour.", "INFO")
-            layout.operator_menu_enum("chiaro.layer_add", "kind", icon="ADD")
+            layout.menu("CHIARO_MT_add_layer", icon="ADD")
             return
         row.operator("chiaro.style_save", text="", icon="FILE_TICK")
         row.operator("chiaro.style_clear", text="", icon="X")
@@ -219,7 +231,7 @@ class CHIARO_PT_style(_MaterialPanel, bpy.types.Panel):
             "CHIARO_UL_layers", "", settings, "layers", settings, "active_layer", rows=4,
             sort_reverse=True, sort_lock=True)
         column = row.column(align=True)
-        column.operator_menu_enum("chiaro.layer_add", "kind", text="", icon="ADD")
+        column.menu("CHIARO_MT_add_layer", text="", icon="ADD")
         column.operator("chiaro.entry_remove", text="", icon="REMOVE").index = index
         column.separator()
         for icon, to in (("TRIA_UP", index + 1), ("TRIA_DOWN", index - 1)):
@@ -252,7 +264,8 @@ class CHIARO_PT_kind(_LayerPanel, bpy.types.Panel):
 
     def draw_header(self, context: Any) -> None:
         kind = self.subject(context).kind
-        self.layout.label(text="Fill" if kind == "none" else label(kind))
+        title = schema.traits(_LAYER.fields_by_name[kind]).title if kind in _KINDS else "Fill"
+        self.layout.label(text=title or label(kind))
 
     def draw(self, context: Any) -> None:
         layer, column = self.subject(context), self.layout.column()

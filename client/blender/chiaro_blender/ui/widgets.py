@@ -35,13 +35,8 @@ class Widgets:
         row.label(icon="BLANK1")
 
     def _is_shown(self, group: Any, field: Any) -> bool:
-        if self._show_advanced or not schema.param(field).advanced:
-            return True
-        if schema.kind(field) == "message":
-            return messages.is_chosen(group, field)
-        if schema.kind(field) == "list":
-            return len(getattr(group, field.name)) > 0
-        return bool(group.is_property_set(field.name))
+        is_advanced = schema.param(field).advanced
+        return self._show_advanced or not is_advanced or messages.has_value(group, field)
 
     def _field(self, layout: Any, group: Any, field: Any) -> None:
         name, kind = field.name, schema.kind(field)

@@ -12,9 +12,9 @@ from .. import schema
 from ..client import chiaro, reflection
 from ..entries import DEFAULT_STYLE, Changes, Entries, Framing, Pose
 from .differences import Values, message_changes, scene_changes
-from .document import NAMED_SECTIONS, merge, overlaid, worn_styles
+from .document import NAMED_SECTIONS, merge, overlaid, slot_styles
 
-_NOTHING = {"model": "builtin:plane", "style": DEFAULT_STYLE, "visible": False}
+_HIDDEN_PLACEHOLDER = {"model": "builtin:plane", "style": DEFAULT_STYLE, "visible": False}
 _ENCODED = np.arange(256) / 255
 _LINEAR = np.where(
     _ENCODED <= 0.04045, _ENCODED / 12.92, ((_ENCODED + 0.055) / 1.055) ** 2.4).astype(np.float32)
@@ -30,14 +30,14 @@ def _linear(frame: chiaro.Frame) -> NDArray[np.float32]:
     return pixels
 
 
-def _is_alike(section: str, old: Any, new: Any) -> bool:
+def _is_local_change(section: str, old: Any, new: Any) -> bool:
     """Whether nothing else in the scene has to follow the change."""
     if section == "styles":
         return [one.name for one in old.layers] == [one.name for one in new.layers]
-    return section != "objects" or old.visible and worn_styles(old) == worn_styles(new)
+    return section != "objects" or old.visible and slot_styles(old) == slot_styles(new)
 
 
-class Screen:
+class Stream:
     """Its owner sets `framing`, and reads the results on `notify`. A link does the rest."""
 
     def __init__(self, notify: Callable[[], None]) -> None:
@@ -53,7 +53,7 @@ class Screen:
         self.refused = False
         self._view: chiaro.View | None = None
         self._sent: tuple[Framing, float] | None = None
-        self._turn = 0
+        self._generation = 0
         self._content: object = None
         self._document: Any = None
         self._parts: dict[tuple[str, str], Any] = {}
@@ -69,7 +69,7 @@ class Screen:
         return self._refined_sequence >= self._sequence
 
     def close(self) -> None:
-        self._turn += 1
+        self._generation += 1
         if self._view is not None:
             self._view.close(wait=False)
         self._view = self._sent = self.failure = None
@@ -90,10 +90,10 @@ class Screen:
             self._document, self._poses, self.refused = stored, {}, False
         values = None
         if changes is not None and before is not None and before.hidden == framing.hidden:
-            values = self._follow(changes)
+            values = self._local_overrides(changes)
         names = [name for section, name in changes or () if section == "objects"]
         if values is None:
-            values = self._rebuild(stored, entries, framing.hidden)
+            values = self._all_overrides(stored, entries, framing.hidden)
             names = [name for section, name in entries if section == "objects"]
         if changes is None or before is None or before.camera != framing.camera:
             values["camera"] = reflection.message_value(framing.camera)
@@ -107,14 +107,14 @@ class Screen:
             clear=[""] if changes is None else [], overrides=values, vertices=vertices)
         self._sent = (framing, time)
 
-    def _follow(self, changes: Changes) -> Values | None:
+    def _local_overrides(self, changes: Changes) -> Values | None:
         """The overrides for changes that stay within their entries, or else None."""
         pairs = []
         for (section, name), entry in changes.items():
             part = self._parts.get((section, name))
             if section == "camera":
                 continue
-            if entry is None or part is None or not _is_alike(section, part, entry.message):
+            if entry is None or part is None or not _is_local_change(section, part, entry.message):
                 return None
             path = schema.child_path(section, name) if name else section
             pairs.append((part, overlaid(section, part, entry.message), path))
@@ -124,7 +124,7 @@ class Screen:
             part.CopyFrom(message)
         return values
 
-    def _rebuild(self, stored: Any, entries: Entries, hidden: frozenset[str]) -> Values:
+    def _all_overrides(self, stored: Any, entries: Entries, hidden: frozenset[str]) -> Values:
         document = merge(stored, entries)
         document.camera.CopyFrom(self._document.camera)
         for source in document.objects if hidden else ():
@@ -132,8 +132,9 @@ class Screen:
                 source.visible = False
         values, gone = scene_changes(self._document, document)
         values = {path: one for path, one in values.items() if not schema.is_under(path, "notes")}
-        # An override cannot remove an object. Set whole, this one also ends those before it.
-        values |= {path: _NOTHING for path in gone if path.startswith("objects.")}
+        # An override cannot remove an object, so a hidden placeholder replaces it. Setting the
+        # whole object also drops the earlier overrides of its values.
+        values |= {path: _HIDDEN_PLACEHOLDER for path in gone if path.startswith("objects.")}
         self._document = document
         self._parts = {("background", ""): document.background} | {
             (section, part.name): part
@@ -148,7 +149,7 @@ class Screen:
         vertices = {}
         for name in names:
             entry = entries.get(("objects", name))
-            # Once a mesh has been posed, the stored scene may have it so, and rest is a pose too.
+            # A mesh that was posed may be stored in that pose, so its rest pose must be sent too.
             pose = entry and (entry.pose or (entry.rest if name in self._poses else None))
             if entry and pose and self._poses.get(name) != (entry.message.model, pose):
                 self._poses[name] = (entry.message.model, pose)
@@ -159,26 +160,26 @@ class Screen:
         self, scene: chiaro.Scene, framing: Framing, time: float, camera: Any,
         wake: Callable[[], None],
     ) -> chiaro.View:
-        # A view that has been closed may still have its say.
-        turn = self._turn
+        # A closed view can still call back; its generation is then out of date.
+        generation = self._generation
 
         def on_frame(frame: chiaro.Frame) -> None:
-            if turn != self._turn:
+            if generation != self._generation:
                 return
             if frame.revision > self.newest_revision:
                 self.newest_revision = frame.revision
                 wake()
-            self._take(frame)
+            self._receive(frame)
             self._notify()
 
         def on_reply(reply: chiaro.Reply) -> None:
-            if reply.error is not None and turn == self._turn:
+            if reply.error is not None and generation == self._generation:
                 self.problem, self._failed_sequence = reply.error.message, reply.sequence
                 self.refused = True
                 wake()
 
         def on_link(state: str, error: chiaro.Error | None) -> None:
-            if error is not None and turn == self._turn:
+            if error is not None and generation == self._generation:
                 self.failure = error
                 wake()
 
@@ -186,14 +187,16 @@ class Screen:
             framing.size, framing.samples, time, overrides={"camera": camera},
             on_frame=on_frame, on_reply=on_reply, on_link=on_link)
 
-    def _take(self, frame: chiaro.Frame) -> None:
+    def _receive(self, frame: chiaro.Frame) -> None:
         if frame.sequence > self._failed_sequence and not self.refused:
             self.problem = ""
-        # The view's first state is the stored scene, before Blender's overrides. And storing what
-        # is already shown would blink through a quick frame.
+        # Sequence 1 shows the stored scene without Blender's overrides. Storing what is already
+        # shown draws it again, and that quick frame would flicker.
         if frame.sequence < 2 or self.is_current and not frame.refined:
             return
-        self.warnings = tuple(one for one in frame.warnings if not one.startswith("dropped the"))
+        # Overrides are dropped whenever Blender removes something, which is nothing to warn of.
+        if not frame.info.dropped_overrides:
+            self.warnings = tuple(frame.warnings)
         content = (frame.size, frame.info.region, frame.info.fill, frame.data)
         if content != self._content:
             self.picture, self._content = _linear(frame), content

@@ -1,4 +1,4 @@
-"""Starts the courier and exchanges letters with it, without a thread and without waiting."""
+"""Starts the worker and exchanges messages with it, without a thread and without waiting."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from . import mail
+from . import ipc
 
 
 def _interpreter() -> str:
@@ -23,13 +23,13 @@ def _interpreter() -> str:
 
 
 class Process:
-    """Its methods raise OSError when the courier is gone or the folder cannot be used."""
+    """Its methods raise OSError when the worker has ended or the folder cannot be used."""
 
     def __init__(self) -> None:
-        self._folder = Path(tempfile.mkdtemp(prefix="chiaro-courier-"))
-        self._orders = mail.Outbox(self._folder, mail.ORDERS)
-        self._reports = mail.Inbox(self._folder, mail.REPORTS)
-        self._orders_read = 0
+        self._folder = Path(tempfile.mkdtemp(prefix="chiaro-worker-"))
+        self._commands = ipc.Outbox(self._folder, ipc.COMMANDS)
+        self._reports = ipc.Inbox(self._folder, ipc.REPORTS)
+        self._commands_read = 0
         script, addon = Path(__file__).with_name("__main__.py"), __name__.rsplit(".", 2)[0]
         search_path = json.dumps([str(folder) for folder in sys.path])
         try:
@@ -41,42 +41,42 @@ class Process:
             self._folder.rmdir()
             raise
         assert self._child.stdin is not None
-        self._bell = self._child.stdin
+        self._wakeup_pipe = self._child.stdin
         # Windows has this only from Python 3.12.
         with suppress(AttributeError):
-            os.set_blocking(self._bell.fileno(), False)
+            os.set_blocking(self._wakeup_pipe.fileno(), False)
 
     @property
     def has_caught_up(self) -> bool:
-        """Whether the last report tells of every order."""
-        return self._orders_read == self._orders.count
+        """Whether the worker's last report came after it had read every command."""
+        return self._commands_read == self._commands.count
 
-    def send(self, *order: Any) -> None:
-        self._orders.send(order)
-        self._ring()
+    def send(self, *command: Any) -> None:
+        self._commands.send(command)
+        self._wake()
 
-    def receive(self) -> tuple[dict[int, mail.LinkState], dict[int, Any]] | None:
-        """The links' states and the screens' new pictures, if there is news."""
+    def receive(self) -> tuple[dict[int, ipc.LinkState], dict[int, Any]] | None:
+        """The links' states and the streams' new pictures, if there is news."""
         if self._child.poll() is not None:
             raise OSError(f"it ended with status {self._child.returncode}; see Blender's console")
         states = None
         pictures: dict[int, Any] = {}
-        for report in self._reports.letters():
-            states, self._orders_read = report.links, report.orders_read
-            pictures |= {key: mail.take_picture(self._folder, key) for key in report.pictures}
+        for report in self._reports.messages():
+            states, self._commands_read = report.links, report.commands_read
+            pictures |= {key: ipc.take_picture(self._folder, key) for key in report.pictures}
         if states is None:
             return None
-        self._ring()
+        self._wake()
         return states, pictures
 
     def end(self, seconds: float) -> None:
-        """It stores what is left, and goes on with that if it takes longer than this."""
-        self._bell.close()
+        """Waits so long for the worker to store the last edits. It finishes alone if need be."""
+        self._wakeup_pipe.close()
         with suppress(subprocess.TimeoutExpired):
             self._child.wait(seconds)
             shutil.rmtree(self._folder, ignore_errors=True)
 
-    def _ring(self) -> None:
-        # A full pipe has rung already, and `receive` finds out about a broken one.
+    def _wake(self) -> None:
+        # A full pipe will wake the worker anyway, and `receive` notices a broken one.
         with suppress(OSError):
-            self._bell.write(b".")
+            self._wakeup_pipe.write(b".")

@@ -9,8 +9,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..client import chiaro
-from ..entries import Blob
+from .client import chiaro
+from .entries import Blob
 
 _MAX_SIDE = 16384
 _SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
@@ -83,7 +83,7 @@ class Images:
                 self.forget(image.name_full)
 
     def forget_changed(self) -> bool:
-        """Blender does not always tell the depsgraph. True if there were any."""
+        """Forgets images whose settings changed without a depsgraph update. True if any had."""
         changed = [
             image.name_full for image in bpy.data.images
             if (state := self._states.get(image.name_full)) and state[0] != _settings(image)

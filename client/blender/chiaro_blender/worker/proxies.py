@@ -1,4 +1,4 @@
-"""What Blender sees of the courier's links and screens. A courier that fails is replaced."""
+"""What Blender sees of the worker's links and streams. A worker that fails is replaced."""
 
 from __future__ import annotations
 
@@ -8,18 +8,18 @@ from typing import Any
 
 from ..access import Access
 from ..entries import Changes, Framing
-from .mail import LinkState, ScreenState
+from .ipc import LinkState, StreamState
 from .process import Process
 
 _RETRY_SECONDS = 2.0
 _keys = itertools.count()
 
 
-class Screen:
+class Stream:
     def __init__(self) -> None:
         self.key = next(_keys)
         self.framing: Framing | None = None
-        self.state = ScreenState()
+        self.state = StreamState()
         self.picture: Any = None
 
 
@@ -32,23 +32,23 @@ class Link:
         self.key = next(_keys)
         self.access, self.name = access, name
         self.state = LinkState()
-        self.screens: tuple[Screen, ...] = ()
+        self.streams: tuple[Stream, ...] = ()
         self._origin = (former_names, moves)
         self._entries: Changes = {}
         self._seconds: float | None = None
-        courier.add(self)
+        worker.add(self)
 
-    def introduce(self) -> None:
-        """Tells a courier all that there is to know."""
-        courier.send(self.key, "open", self.access, self.name, *self._origin)
-        self.show(self.screens)
+    def send_state(self) -> None:
+        """Sends a new worker process the link's whole state."""
+        worker.send(self.key, "open", self.access, self.name, *self._origin)
+        self.show(self.streams)
         if self._seconds is not None:
-            courier.send(self.key, "push", self._entries, self._seconds, False)
+            worker.send(self.key, "push", self._entries, self._seconds, False)
 
-    def show(self, screens: tuple[Screen, ...]) -> None:
-        """Also for when a framing has changed."""
-        self.screens = screens
-        courier.send(self.key, "show", {screen.key: screen.framing for screen in screens})
+    def show(self, streams: tuple[Stream, ...]) -> None:
+        """Sends the set of streams, with the framing of each."""
+        self.streams = streams
+        worker.send(self.key, "show", {stream.key: stream.framing for stream in streams})
 
     def push(self, changes: Changes, seconds: float, is_edit: bool) -> None:
         for key, entry in changes.items():
@@ -57,17 +57,17 @@ class Link:
             else:
                 self._entries[key] = entry
         self._seconds = seconds
-        courier.send(self.key, "push", changes, seconds, is_edit)
+        worker.send(self.key, "push", changes, seconds, is_edit)
 
     def unpublish(self) -> None:
-        courier.send(self.key, "unpublish")
+        worker.send(self.key, "unpublish")
 
     def close(self, discard: bool) -> None:
-        del courier.links[self.key]
-        courier.send(self.key, "close", discard)
+        del worker.links[self.key]
+        worker.send(self.key, "close", discard)
 
 
-class Courier:
+class Worker:
     def __init__(self) -> None:
         self.links: dict[int, Link] = {}
         self.process: Process | None = None
@@ -78,25 +78,25 @@ class Courier:
         if self.process is None:
             self.poll()
         else:
-            link.introduce()
+            link.send_state()
 
-    def send(self, *order: Any) -> None:
-        """Without a process it is dropped, as the next one is told everything."""
+    def send(self, *command: Any) -> None:
+        """With no process the command is dropped, since a new process gets the whole state."""
         try:
             if self.process is not None:
-                self.process.send(*order)
+                self.process.send(*command)
         except OSError as error:
             self._fail(error)
 
     def poll(self) -> None:
-        """Starts the process if links need one, and takes in its news."""
+        """Starts the process if links need one, and reads its reports."""
         try:
             if self.process is not None:
-                self._take(*self.process.receive() or ({}, {}))
+                self._apply_report(*self.process.receive() or ({}, {}))
             elif self.links and time.monotonic() >= self._retry_at:
                 self.process = Process()
                 for link in self.links.values():
-                    link.introduce()
+                    link.send_state()
         except OSError as error:
             self._fail(error)
 
@@ -105,13 +105,13 @@ class Courier:
         if process is not None:
             process.end(seconds)
 
-    def _take(self, states: dict[int, LinkState], pictures: dict[int, Any]) -> None:
+    def _apply_report(self, states: dict[int, LinkState], pictures: dict[int, Any]) -> None:
         for key in states.keys() & self.links.keys():
             link = self.links[key]
             link.state = states[key]
-            for screen in link.screens:
-                screen.state = link.state.screens.get(screen.key, ScreenState())
-                screen.picture = pictures.get(screen.key, screen.picture)
+            for stream in link.streams:
+                stream.state = link.state.streams.get(stream.key, StreamState())
+                stream.picture = pictures.get(stream.key, stream.picture)
 
     def _fail(self, error: OSError) -> None:
         self.stop(0)
@@ -120,4 +120,4 @@ class Courier:
             link.state = LinkState(problem=f"The add-on's process failed: {error}. Trying again.")
 
 
-courier = Courier()
+worker = Worker()

@@ -1,4 +1,4 @@
-"""Run as a script, with the add-on's name in Blender, Blender's `sys.path` and the mail folder."""
+"""Run as a script, with the add-on's name in Blender, Blender's `sys.path` and the ipc folder."""
 
 from __future__ import annotations
 
@@ -24,4 +24,4 @@ if __name__ == "__main__":
     addon, search_path, folder = sys.argv[1:]
     sys.path[:] = json.loads(search_path)
     _load_addon(addon)
-    importlib.import_module(f"{addon}.courier.service").serve(Path(folder))
+    importlib.import_module(f"{addon}.worker.service").serve(Path(folder))
