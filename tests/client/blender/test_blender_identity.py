@@ -64,7 +64,7 @@ def test_a_name_that_another_takes_is_followed(studio):
 START = """
     globe, sun = ball(material=cel()), lamp("Sun", "SUN", degrees=(90, 0, 0))
     other = add("Other", globe.data, (0, 0, 9))
-    objects, push = bpy.data.objects, bpy.ops.ed.undo_push
+    objects, push = lambda: bpy.data.objects, bpy.ops.ed.undo_push
     push()
 """
 DAB = chiaro.Stroke("styles.Cel.layers.cel", [(0.5, 0.5)], 60, mode="dark")
@@ -85,10 +85,11 @@ STORIES = {
         ["globe.name = 'A'; push()", "globe.name = 'B'; push()", "bpy.ops.ed.undo()",
          "bpy.ops.ed.undo()", "bpy.ops.ed.redo()"], "A"),
     "deletion undone": (
-        ["globe.name = 'A'; push()", "objects.remove(globe); push()", "other.name = 'A'; push()",
-         "bpy.ops.ed.undo()", "bpy.ops.ed.undo()", "objects['A'].name = 'B'"], "B"),
+        ["globe.name = 'A'; push()", "objects().remove(globe); push()",
+         "other.name = 'A'; push()", "bpy.ops.ed.undo()", "bpy.ops.ed.undo()",
+         "objects()['A'].name = 'B'"], "B"),
     "replaced under its name": (
-        ["objects.remove(globe)", "globe = add('Ball', other.data)"], "Ball"),
+        ["objects().remove(globe)", "globe = add('Ball', other.data)"], "Ball"),
 }
 
 
@@ -107,7 +108,7 @@ def test_paint_follows_its_object_in_a_viewport(studio, story, pauses):
     studio.blender.settle()
     assert painted(studio.stored) == {name: True}
     assert set(studio.objects()) == set(studio.blender(
-        "[one.name for one in objects if one.type == 'MESH']"))
+        "[one.name for one in objects() if one.type == 'MESH']"))
     until(lambda: (centre(studio.picture()) == BLACK).all(), "the paint")
 
 
@@ -139,7 +140,6 @@ def stored(publish, server, name):
 REOPEN = """
     bpy.ops.wm.save_as_mainfile(filepath=file)
     bpy.ops.wm.open_mainfile(filepath=file)
-    objects = bpy.data.objects
 """
 
 
@@ -154,20 +154,20 @@ def test_paint_follows_its_object_with_no_viewport(blender, publish, stored, tmp
 
 def test_a_file_that_is_closed_unsaved_gets_its_paint_back(blender, publish, stored, tmp_path):
     blender(REOPEN, file=tmp_path / "shot.blend")
-    assert publish("objects['Ball'].name = 'World'; objects['Other'].name = 'Ball'") == {
+    assert publish("objects()['Ball'].name = 'World'; objects()['Other'].name = 'Ball'") == {
         "World": True}
     assert publish("bpy.ops.wm.open_mainfile(filepath=file)") == {"Ball": True}
 
 
 def test_a_new_object_does_not_take_a_deleted_ones_paint(publish, stored):
-    assert publish("objects.remove(globe); add('New', other.data)") == {"Ball": False}
+    assert publish("objects().remove(globe); add('New', other.data)") == {"Ball": False}
 
 
 def test_a_deleted_objects_paint_makes_room_and_comes_back(publish, stored):
     publish("other.location.z, globe.location.z = 0, 9; push()")
-    stored.paint(chiaro.Stroke(DAB.layer, [(0.5, 0.55)], 20))
+    stored.paint(chiaro.Stroke(DAB.layer, [(0.5, 0.55)], 20, mode="dark"))
     paints = {name: stored.get(f"objects.{name}.paint") for name in ("Ball", "Other")}
-    assert publish("objects.remove(globe); other.name = 'Ball'; push()") == {
+    assert publish("objects().remove(globe); other.name = 'Ball'; push()") == {
         "Ball": True, "Ball (deleted 1)": False}
     assert stored.get("objects.Ball.paint") == paints["Other"]
     assert publish("bpy.ops.ed.undo()") == {"Ball": True, "Other": True}
@@ -185,7 +185,7 @@ def test_others_tracks_and_lights_follow_a_rename(publish, stored):
 def test_a_duplicate_saved_without_the_add_on_is_told_apart(blender, publish, stored, tmp_path):
     blender(REOPEN, file=tmp_path / "shot.blend")
     blender("""
-        twin = objects["Ball"].copy()
+        twin = objects()["Ball"].copy()
         twin.name = "A twin"
         scene().collection.objects.link(twin)
         bpy.app.handlers.save_pre.remove(addon("bridge")._before_saving)
@@ -229,7 +229,7 @@ def test_paint_follows_linked_objects_and_instances(blender, publish, server, na
         lamp("Sun", "SUN", degrees=(90, 0, 0))
     """, name=name)
     layer = 'styles."Cel [library.blend]".layers.cel'
-    server.scene(name).paint(chiaro.Stroke(layer, [(0.5, 0.5)], 60))
+    server.scene(name).paint(chiaro.Stroke(layer, [(0.5, 0.5)], 60, mode="dark"))
     assert publish("empty.name = 'Prop'") == {"Prop>Ball [library.blend]>0": True}
     blender(REOPEN)
     edit_library(
