@@ -31,7 +31,7 @@ class _Known:
 _lock = threading.Lock()
 # By `compat.session_key`; None until the file's objects have been read for the first time.
 _known: dict[Hashable, _Known] | None = None
-# The identities of deleted objects, by their last names, for when undo brings one back.
+# The last name of each deleted object, by its identity, for when undo brings one back.
 _deleted: dict[str, str] = {}
 
 
@@ -51,13 +51,15 @@ def _update(candidates: Callable[[Any], Iterable[str | None]]) -> dict[Hashable,
     before = _known or {}
     sources = {compat.session_key(source): source for source in bpy.data.objects}
     identities = {key: before[key].identity for key in sources.keys() & before.keys()}
-    _deleted.update((one.name, one.identity) for key, one in before.items() if key not in sources)
     taken = set(identities.values())
     new = [key for key in sources if key not in before]
     for key in sorted(new, key=lambda key: _precedence(sources[key])):
         free = (one for one in candidates(sources[key]) if one and one not in taken)
         identities[key] = next(free, "") or secrets.token_hex(8)
         taken.add(identities[key])
+        _deleted.pop(identities[key], None)
+    _deleted.update(
+        (one.identity, one.name) for one in before.values() if one.identity not in taken)
     _known = {
         key: _Known(identities[key], source.name_full, source.as_pointer(), source)
         for key, source in sources.items()
@@ -95,8 +97,9 @@ def after_undo() -> None:
     """Undo rebuilds a changed object at its old address, and a deleted one at a new address."""
     with _lock:
         at_address = {one.address: one.identity for one in (_known or {}).values()}
+        last_named = {name: identity for identity, name in _deleted.items()}
         _update(lambda source: (
-            at_address.get(source.as_pointer()), _deleted.get(source.name_full),
+            at_address.get(source.as_pointer()), last_named.get(source.name_full),
             _saved(source) if source.library else source.chiaro.identity))
 
 
