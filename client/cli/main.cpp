@@ -17,6 +17,7 @@ void check_text_arguments(const Arguments& arguments) {
   std::vector<std::string> texts = {arguments.scene, arguments.path, arguments.value,
                                     arguments.name, arguments.node};
   texts.insert(texts.end(), arguments.paths.begin(), arguments.paths.end());
+  texts.insert(texts.end(), arguments.job_ids.begin(), arguments.job_ids.end());
   texts.insert(texts.end(), arguments.aovs.begin(), arguments.aovs.end());
   for (const auto& [path, value] : arguments.assignments) texts.insert(texts.end(), {path, value});
   for (const std::string& text : texts) {
@@ -47,6 +48,8 @@ void dispatch(const Arguments& arguments, Session& session) {
     case Command::list_scenes:
     case Command::copy_scene:
     case Command::delete_scene: return run_scenes(arguments, session);
+    case Command::list_jobs: return run_list_jobs(session);
+    case Command::cancel_jobs: return run_cancel_jobs(arguments, session);
     case Command::status: return run_status(session);
   }
 }

@@ -139,7 +139,7 @@ void announce(const Daemon& daemon, const Listener& listener,
 void serve(const Options& options, const FileHandle& signals) {
   const Scratch scratch(options);
   const Address address = parse_address(options.listen);
-  const Access access(options, address);
+  Access access(options, address);
   Listener listener(address);
   std::optional<Listener> metrics;
   if (!options.metrics.empty()) metrics.emplace(parse_address(options.metrics));

@@ -84,12 +84,13 @@ class BlobStore {
   // blob's grace period ends.
   std::optional<std::chrono::milliseconds> collect(const std::function<Digests()>& find_used);
 
+  // The blobs that this one needs, and those in turn: paint needs its model, and that its meshes.
+  std::vector<std::string> needs_of(const std::string& digest) const;
+
   uint64_t collected() const { return collected_; }
 
  private:
   std::filesystem::path path_of(const std::string& digest) const;
-  // With what those need in turn: paint needs its model, and that its meshes.
-  std::vector<std::string> needs_of(const std::string& digest) const;
   // False if the blob is missing.
   bool touch(const std::string& digest) const;
   void remove(const std::string& digest);

@@ -25,6 +25,19 @@ void add_listing_commands(Parser& program, Arguments& to) {
       .text("NAME", to.scene, "a name", "The scene")
       .required();
 
+  Parser jobs = add_command(program, to, Command::list_jobs, "jobs",
+                            "List or cancel the server's views and renders", R"(
+  chiaro jobs
+  chiaro jobs cancel 5f0c2a9be1d47a36)");
+  add_command(jobs, to, Command::list_jobs, "list",
+              "List who holds and waits for what (the default)", "");
+  add_command(jobs, to, Command::cancel_jobs, "cancel",
+              "Cancel your own jobs, or anyone's with an operator's token", "")
+      .values(
+          "ID", [&to](const std::string& id) { to.job_ids.push_back(id); }, "",
+          "A job's id, as `chiaro jobs` lists it")
+      .required();
+
   add_command(program, to, Command::status, "status",
               "Show the server's device, limits and counters",
               "\n  chiaro status --server gpu-box:7411 --token-file token");

@@ -32,6 +32,8 @@ enum class Command {
   list_scenes,
   copy_scene,
   delete_scene,
+  list_jobs,
+  cancel_jobs,
   status,
 };
 
@@ -86,6 +88,7 @@ struct Arguments {
   std::optional<double> index;
   std::optional<double> expected_revision;
   bool skip = false;
+  std::vector<std::string> job_ids;
 
   // Each is x, y and pressure.
   std::vector<std::array<double, 3>> points;

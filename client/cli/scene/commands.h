@@ -26,4 +26,7 @@ void run_styles(const Arguments& arguments, Session& session);
 void run_scenes(const Arguments& arguments, Session& session);
 void run_status(Session& session);
 
+void run_list_jobs(Session& session);
+void run_cancel_jobs(const Arguments& arguments, Session& session);
+
 }  // namespace chiaro::cli

@@ -74,6 +74,12 @@ void run_status(Session& session) {
   summary.add("opengl", Datum::of_text(status.gl_version()));
   summary.add("software", Datum::of_flag(status.software()));
   summary.add("access", Datum::of_text(status.read_only() ? "read-only" : "read-write"));
+  // A daemon of version 0.1.0 reports none of these.
+  if (!status.user().empty()) summary.add("user", Datum::of_text(status.user()));
+  if (status.is_operator()) summary.add("operator", Datum::of_flag(true));
+  if (const auto& patterns = status.scene_patterns(); !patterns.empty()) {
+    summary.add("scenes", Datum::of_text(joined({patterns.begin(), patterns.end()})));
+  }
   session.print(emit_yaml(summary) + figures("limits", status.limits()) +
                 figures("counters", status.counters()));
 }

@@ -8,7 +8,7 @@ from .frame import Frame
 from .paint import Pick, Stroke
 from .paths import path
 from .scene import Scene
-from .server import Server, Status, connect
+from .server import Job, Server, Status, connect
 from .style_file import read_style
 from .subscription import Change, Event, Subscription
 from .values import linear_color
@@ -23,6 +23,7 @@ __all__ = [
     "Error",
     "Event",
     "Frame",
+    "Job",
     "Material",
     "Node",
     "Pick",

@@ -33,6 +33,27 @@ class Status:
     read_only: bool
     limits: dict[str, int]
     counters: dict[str, int]
+    user: str = ""
+    is_operator: bool = False
+    scene_patterns: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Job:
+    """A view, a render, or another call that holds or waits for work memory."""
+
+    id: str
+    method: str
+    user: str
+    peer: str
+    scene: str
+    size: tuple[int, int]
+    seconds: float
+    progress: float
+    memory_bytes: int
+    waits_for: str
+    blocked_by: tuple[str, ...]
+    own: bool
 
 
 class Server:
@@ -71,7 +92,37 @@ class Server:
             read_only=reply.read_only,
             limits={figure.name: figure.value for figure in reply.limits},
             counters={figure.name: figure.value for figure in reply.counters},
+            user=reply.user,
+            is_operator=reply.is_operator,
+            scene_patterns=tuple(reply.scene_patterns),
         )
+
+    def jobs(self) -> list[Job]:
+        """Who holds views and renders, and what waits for what. The oldest comes first."""
+        with self._channel.calling() as stub:
+            reply = stub.ListJobs(service_pb2.ListJobsRequest())
+        return [
+            Job(
+                id=job.id,
+                method=job.method,
+                user=job.user,
+                peer=job.peer,
+                scene=job.scene,
+                size=(job.width, job.height),
+                seconds=job.seconds,
+                progress=job.progress,
+                memory_bytes=job.memory_bytes,
+                waits_for=job.waits_for,
+                blocked_by=tuple(job.blocked_by),
+                own=job.own,
+            )
+            for job in reply.jobs
+        ]
+
+    def cancel_job(self, job_id: str) -> None:
+        """Ends one of your jobs, or anyone's with an operator's token."""
+        with self._channel.calling() as stub:
+            stub.CancelJob(service_pb2.CancelJobRequest(id=job_id))
 
     def styles(self) -> dict[str, str]:
         """The built-in styles' files, by name."""

@@ -1,40 +1,38 @@
 #include "server/service/access/access.h"
 
-#include <openssl/crypto.h>
-#include <openssl/pem.h>
 #include <spdlog/spdlog.h>
 
-#include <algorithm>
-#include <memory>
+#include <condition_variable>
 
-#include "proto/base/digest.h"
-#include "proto/base/error.h"
 #include "proto/base/file.h"
 #include "proto/base/limits.h"
-#include "proto/base/text.h"
+#include "server/service/support/failure.h"
 
 namespace chiaro::service {
 namespace {
 
-template <typename Parsed>
-using PemReader = Parsed* (*)(BIO*, Parsed**, pem_password_cb*, void*);
+constexpr std::chrono::milliseconds reload_period{250};
 
-template <typename Parsed>
-auto read_pem(const std::string& text, PemReader<Parsed> read, void (*free)(Parsed*)) {
-  const std::unique_ptr<BIO, decltype(&BIO_free)> source(
-      BIO_new_mem_buf(text.data(), static_cast<int>(text.size())), BIO_free);
-  // OpenSSL would otherwise ask for a pass phrase on the terminal.
-  const auto no_pass_phrase = [](char*, int, int, void*) { return -1; };
-  return std::unique_ptr<Parsed, decltype(free)>(
-      read(source.get(), nullptr, no_pass_phrase, nullptr), free);
+std::shared_ptr<const TokenList> read_tokens(const std::string& file) {
+  return std::make_shared<TokenList>(decode_text(read_file(file, limits::mebibyte)), file);
 }
 
 }  // namespace
 
-Access::Access(const Options& options, const Address& address) {
-  if (!options.token_file.empty()) read_tokens(options.token_file);
-  if (!options.tls_cert.empty()) read_tls(options);
-  if ((!tokens_.empty() && !certificate_.empty()) || is_local(address)) return;
+Access::Access(const Options& options, const Address& address)
+    : options_(options),
+      token_watch_({options.token_file}),
+      certificate_watch_({options.tls_cert, options.tls_key}) {
+  if (!options.token_file.empty()) {
+    tokens_ = read_tokens(options.token_file);
+    if (!tokens_->faults().empty()) reject("{}", tokens_->faults().front());
+    if (tokens_->size() == 0) reject("{}: there are no tokens in this file", options.token_file);
+  }
+  if (!options.tls_cert.empty()) {
+    certificate_ =
+        std::make_shared<Certificate>(read_certificate(options.tls_cert, options.tls_key));
+  }
+  if ((tokens_ && certificate_) || is_local(address)) return;
   if (!options.allow_insecure) {
     fail(Code::denied,
          "other machines can reach {}, so it needs both TLS (--tls-cert, --tls-key) and tokens "
@@ -42,67 +40,97 @@ Access::Access(const Options& options, const Address& address) {
          address.text());
   }
   spdlog::warn("other machines can reach {} without {}", address.text(),
-               tokens_.empty() ? "a token" : "TLS");
+               tokens_ ? "TLS" : "a token");
 }
 
-// Errors never repeat a line, which may be a secret.
-void Access::read_tokens(const std::string& file) {
-  int number = 0;
-  for (const std::string& text : split(decode_text(read_file(file, limits::mebibyte)), '\n')) {
-    ++number;
-    const std::string_view line = trimmed(text);
-    if (line.empty() || line.starts_with('#')) continue;
-    const std::string_view token = line.substr(0, line.find_first_of(" \t"));
-    const std::string rights = lower_case(trimmed(line.substr(token.size())));
-    if (!rights.empty() && rights != "read-only") {
-      reject("{}:{}: only \"read-only\" may follow a token", file, number);
-    }
-    if (lower_case(token) == "read-only") reject("{}:{}: the token is missing", file, number);
-    if (token.size() > limits::text_bytes ||
-        !std::ranges::all_of(token, [](char c) { return c > ' ' && c <= '~'; })) {
-      reject("{}:{}: a token is at most {} printable ASCII characters", file, number,
-             limits::text_bytes);
-    }
-    tokens_.push_back({digest_of(token), !rights.empty()});
-  }
-  if (tokens_.empty()) reject("{}: there are no tokens in this file", file);
-}
-
-void Access::read_tls(const Options& options) {
-  certificate_ = decode_text(read_file(options.tls_cert, limits::mebibyte));
-  private_key_ = decode_text(read_file(options.tls_key, limits::mebibyte));
-  const auto certificate = read_pem(certificate_, PEM_read_bio_X509, X509_free);
-  if (!certificate) reject("{}: this is not a PEM certificate", options.tls_cert);
-  const auto key = read_pem(private_key_, PEM_read_bio_PrivateKey, EVP_PKEY_free);
-  if (!key) reject("{}: this is not a PEM private key without a pass phrase", options.tls_key);
-  if (X509_check_private_key(certificate.get(), key.get()) != 1) {
-    reject("{}: this key does not belong to the certificate {}", options.tls_key, options.tls_cert);
-  }
-  std::tm end{};
-  if (ASN1_TIME_to_tm(X509_get0_notAfter(certificate.get()), &end) != 1) return;
-  certificate_expiry_ = ::timegm(&end);
-  if (certificate_expiry_ < std::time(nullptr)) {
-    spdlog::warn("{} has expired, so clients will refuse it", options.tls_cert);
-  }
-}
-
-Grant Access::admit(std::string_view authorization) const {
-  if (tokens_.empty()) return {};
+Grant Access::grant_for(std::string_view authorization) const {
+  const auto list = tokens();
+  if (!list) return {.is_operator = true};
   constexpr std::string_view scheme = "bearer ";
   if (lower_case(authorization.substr(0, scheme.size())) != scheme) {
     fail(Code::unauthenticated, "this daemon needs a token");
   }
-  // Digests all have one length, and every one is compared, so timing gives nothing away.
-  const std::string digest = digest_of(trimmed(authorization.substr(scheme.size())));
-  bool known = false;
-  bool read_only = false;
-  for (const Token& token : tokens_) {
-    const bool matches = CRYPTO_memcmp(digest.data(), token.digest.data(), digest.size()) == 0;
-    known |= matches;
-    read_only |= matches && token.read_only;
+  std::optional<Grant> grant = list->find(trimmed(authorization.substr(scheme.size())));
+  if (!grant) fail(Code::unauthenticated, "this daemon does not accept the token");
+  return std::move(*grant);
+}
+
+Caller Access::admit(std::string_view authorization, const std::string& claimed_name) const {
+  Caller caller{grant_for(authorization)};
+  const auto list = tokens();
+  caller.may_destroy = caller.grant.is_operator || !list->has_operator();
+  // User ids are stored with undo steps, so their form must never change.
+  if (!caller.grant.name.empty()) {
+    caller.user_id = "name/" + caller.grant.name;
+    caller.user_name = caller.grant.name;
+    return caller;
   }
-  if (!known) fail(Code::unauthenticated, "this daemon does not accept the token");
-  return {digest.substr(digest_prefix.size(), 16), read_only};
+  caller.user_id = caller.grant.fingerprint + "/" + claimed_name;
+  caller.user_name = claimed_name + (list && list->has_name(claimed_name) ? " (unverified)" : "");
+  return caller;
+}
+
+std::shared_ptr<const TokenList> Access::tokens() const {
+  const std::lock_guard lock(mutex_);
+  return tokens_;
+}
+
+std::shared_ptr<const Certificate> Access::certificate() const {
+  const std::lock_guard lock(mutex_);
+  return certificate_;
+}
+
+std::time_t Access::certificate_expiry() const {
+  const auto current = certificate();
+  return current ? current->expiry : 0;
+}
+
+std::jthread Access::follow_files(std::function<void()> on_new_tokens) {
+  if (!tokens() && !certificate()) return {};
+  return std::jthread(
+      [this, on_new_tokens = std::move(on_new_tokens)](const std::stop_token& stop) {
+        std::mutex unshared;
+        std::unique_lock lock(unshared);
+        std::condition_variable_any sleep;
+        while (!sleep.wait_for(lock, stop, reload_period, [&] { return stop.stop_requested(); })) {
+          if (certificate_watch_.has_changed()) reload_certificate();
+          if (!token_watch_.has_changed()) continue;
+          reload_tokens();
+          on_new_tokens();
+        }
+      });
+}
+
+// The good lines apply even if others are malformed, so that a typo cannot keep a withdrawn token
+// alive.
+void Access::reload_tokens() {
+  try {
+    const auto list = read_tokens(options_.token_file);
+    {
+      const std::lock_guard lock(mutex_);
+      tokens_ = list;
+    }
+    for (const std::string& fault : list->faults()) {
+      spdlog::error("{}; that line's token is refused", fault);
+    }
+    spdlog::info("reloaded {}: {} tokens", options_.token_file, list->size());
+  } catch (const std::exception&) {
+    spdlog::error("{}; the tokens stay as they were", current_error().what());
+  }
+}
+
+void Access::reload_certificate() {
+  try {
+    const auto renewed =
+        std::make_shared<const Certificate>(read_certificate(options_.tls_cert, options_.tls_key));
+    {
+      const std::lock_guard lock(mutex_);
+      certificate_ = renewed;
+    }
+    spdlog::info("reloaded {}", options_.tls_cert);
+  } catch (const std::exception&) {
+    spdlog::error("{}; the certificate stays as it was", current_error().what());
+  }
 }
 
 }  // namespace chiaro::service

@@ -1,21 +1,20 @@
-// Who may call, and how the connection is protected.
+// Who may call, and how the connection is protected. Safe to call from any thread.
 #pragma once
 
-#include <ctime>
+#include <functional>
+#include <memory>
+#include <mutex>
 #include <string>
 #include <string_view>
-#include <vector>
+#include <thread>
 
 #include "server/service/access/address.h"
+#include "server/service/access/caller.h"
+#include "server/service/access/certificate.h"
+#include "server/service/access/file_watch.h"
 #include "server/service/support/options.h"
 
 namespace chiaro::service {
-
-struct Grant {
-  // Tells tokens apart in stored history, which must not hold the tokens themselves.
-  std::string fingerprint;
-  bool read_only = false;
-};
 
 class Access {
  public:
@@ -23,27 +22,31 @@ class Access {
   Access(const Options& options, const Address& address);
 
   // For the value of "authorization". Throws `Code::unauthenticated`.
-  Grant admit(std::string_view authorization) const;
+  Grant grant_for(std::string_view authorization) const;
+  // The same, with the user that it makes of a client who calls itself `claimed_name`.
+  Caller admit(std::string_view authorization, const std::string& claimed_name) const;
 
-  // PEM; empty without TLS.
-  const std::string& certificate() const { return certificate_; }
-  const std::string& private_key() const { return private_key_; }
+  // Null without TLS.
+  std::shared_ptr<const Certificate> certificate() const;
   // 0 without TLS.
-  std::time_t certificate_expiry() const { return certificate_expiry_; }
+  std::time_t certificate_expiry() const;
+
+  // Reloads the token file and the certificate when they change, while the result lives.
+  [[nodiscard]] std::jthread follow_files(std::function<void()> on_new_tokens);
 
  private:
-  struct Token {
-    std::string digest;
-    bool read_only = false;
-  };
+  std::shared_ptr<const TokenList> tokens() const;
+  void reload_tokens();
+  void reload_certificate();
 
-  void read_tokens(const std::string& file);
-  void read_tls(const Options& options);
+  const Options options_;
+  FileWatch token_watch_;
+  FileWatch certificate_watch_;
 
-  std::vector<Token> tokens_;
-  std::string certificate_;
-  std::string private_key_;
-  std::time_t certificate_expiry_ = 0;
+  mutable std::mutex mutex_;
+  // Null if the daemon asks for no token.
+  std::shared_ptr<const TokenList> tokens_;
+  std::shared_ptr<const Certificate> certificate_;
 };
 
 }  // namespace chiaro::service

@@ -23,12 +23,15 @@ uint64_t memory_to_check(uint64_t size, bool is_image) {
 void find_missing_blobs(Daemon& daemon, Call& call) {
   const auto request = call.request<pb::FindMissingBlobsRequest>();
   pb::FindMissingBlobsResponse response;
+  std::ranges::for_each(request.digests(), check_digest);
+  const store::Digests hidden =
+      daemon.blob_access.hidden(call.caller, {request.digests().begin(), request.digests().end()});
   store::Digests seen;
   for (const std::string& digest : request.digests()) {
-    check_digest(digest);
     if (!seen.insert(digest).second) continue;
     // Holding a blob, however briefly, starts its grace period anew.
-    if (!store::BlobStore::Hold(daemon.storage.blobs(), {digest}).missing().empty()) {
+    if (hidden.contains(digest) ||
+        !store::BlobStore::Hold(daemon.storage.blobs(), {digest}).missing().empty()) {
       response.add_digests(digest);
     }
   }
@@ -60,17 +63,21 @@ void upload_blob(Daemon& daemon, Call& call) {
   if (upload.size() < size) reject("the upload ended after {} of {} bytes", upload.size(), size);
 
   const MemoryBudget::Share memory(daemon.work_memory, memory_to_check(size, is_image_file(start)),
-                                   call.caller.client, call.stop.get_token());
+                                   call.caller, call.stop.get_token());
   const std::string bytes = upload.read();
   if (digest_of(bytes) != digest) reject("the uploaded bytes do not have the digest {}", digest);
+  // A model names its meshes and images, and paint its model.
+  if (!is_image_file(bytes)) daemon.blob_access.check_references(call.caller, bytes);
   upload.keep(digest, daemon.library.admit(digest, bytes));
+  daemon.blob_access.allow_upload(call.caller, digest);
   call.respond(pb::UploadBlobResponse());
 }
 
 void download_blob(Daemon& daemon, Call& call) {
   const std::string digest = call.request<pb::DownloadBlobRequest>().digest();
   check_digest(digest);
-  const FileHandle file = daemon.storage.blobs().open(digest);
+  const bool is_hidden = !daemon.blob_access.hidden(call.caller, {digest}).empty();
+  const FileHandle file = is_hidden ? FileHandle() : daemon.storage.blobs().open(digest);
   if (!file) fail(Code::not_found, "there is no blob {}", digest);
   pb::DownloadBlobResponse part;
   std::string& data = *part.mutable_data();

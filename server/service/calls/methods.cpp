@@ -1,10 +1,12 @@
 #include "server/service/calls/methods.h"
 
+#include "server/service/calls/screening.h"
 #include "server/service/views/view.h"
 
 namespace chiaro::service {
+namespace {
 
-std::map<std::string, Method> methods_of(Daemon& daemon) {
+std::map<std::string, Method> bare_methods(Daemon& daemon) {
   using Handler = void (*)(Daemon&, Call&);
   const auto reads = [&](Handler handler) {
     return Method{false, [&daemon, handler](Call& call) { handler(daemon, call); }};
@@ -26,7 +28,23 @@ std::map<std::string, Method> methods_of(Daemon& daemon) {
           {"WatchScene", reads(watch_scene)},
           {"Render", reads(render)},
           {"Pick", reads(pick)},
+          {"ListJobs", reads(list_jobs)},
+          {"CancelJob", reads(cancel_job)},
           {"View", reads(serve_view)}};
+}
+
+}  // namespace
+
+std::map<std::string, Method> methods_of(Daemon& daemon) {
+  std::map<std::string, Method> methods = bare_methods(daemon);
+  for (auto& [name, method] : methods) {
+    method.handle = [&daemon, name = name, handle = method.handle](Call& call) {
+      const JobTable::Entry entry(daemon.jobs, call, name);
+      call.screen = [&](const auto& request) { screen_request(daemon, call.caller, request); };
+      handle(call);
+    };
+  }
+  return methods;
 }
 
 }  // namespace chiaro::service

@@ -28,4 +28,7 @@ void watch_scene(Daemon& daemon, Call& call);
 void render(Daemon& daemon, Call& call);
 void pick(Daemon& daemon, Call& call);
 
+void list_jobs(Daemon& daemon, Call& call);
+void cancel_job(Daemon& daemon, Call& call);
+
 }  // namespace chiaro::service

@@ -33,8 +33,9 @@ void render(Daemon& daemon, Call& call) {
   const store::SceneRevision scene = scene_to_render(daemon, request);
   const auto hold = store::hold_blobs(daemon.storage.blobs(), serialised, *scene.document);
   const std::stop_token stop = call.stop.get_token();
+  daemon.jobs.set_frame_size(call.caller, settings.width(), settings.height());
   MemoryBudget::Share memory(daemon.work_memory, memory_for_frame(settings, *scene.document),
-                             call.caller.client, stop);
+                             call.caller, stop);
 
   PreparedFrame prepared = prepare_frame(*scene.document, settings, {}, daemon.library);
   const JobOptions options{.samples = static_cast<int>(settings.samples()),
@@ -42,17 +43,16 @@ void render(Daemon& daemon, Call& call) {
                            .cache_name = request.has_scene() ? scene_cache_name(request.scene())
                                                              : "document " + call.caller.user_id};
   const auto is_in_the_way = [&] { return daemon.work_memory.has_queue(); };
-  std::function<void(double)> send_progress;
-  if (request.report_progress()) {
-    send_progress = [&](double share) {
-      pb::FrameChunk chunk;
-      chunk.set_progress(share);
-      call.write({chunk.SerializeAsString()}, is_in_the_way);
-    };
-  }
-  DrawResult drawing = daemon.scheduler.draw(
-      {std::move(prepared.plan), options, Urgency::batch, call.caller.client, daemon.views > 0},
-      stop, send_progress);
+  const auto send_progress = [&](double share) {
+    daemon.jobs.set_progress(call.caller, share);
+    if (!request.report_progress()) return;
+    pb::FrameChunk chunk;
+    chunk.set_progress(share);
+    call.write({chunk.SerializeAsString()}, is_in_the_way);
+  };
+  DrawResult drawing = daemon.scheduler.draw({std::move(prepared.plan), options, Urgency::batch,
+                                              call.caller.client, daemon.views.used() > 0},
+                                             stop, send_progress);
   pb::FrameInfo info = describe_frame(settings, scene.revision, prepared.warnings, drawing.seconds);
   info.set_refined(true);
   info.MergeFrom(prepared.staging);

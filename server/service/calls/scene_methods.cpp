@@ -22,6 +22,12 @@ void take_step(Daemon& daemon, Call& call, store::Stack stack) {
   call.respond(response);
 }
 
+template <typename List>
+void keep_reachable(List& entries, const Caller& caller) {
+  const auto is_hidden = [&](const auto& entry) { return !caller.grant.reaches(entry.name()); };
+  entries.erase(std::remove_if(entries.begin(), entries.end(), is_hidden), entries.end());
+}
+
 Datum value_at(const pb::Scene& scene, const std::string& path) {
   if (path.empty()) return write_message(scene, NamedLists::in_order);
   return write_at(scene, find_existing(scene, parse_path(path)), NamedLists::in_order);
@@ -31,12 +37,16 @@ Datum value_at(const pb::Scene& scene, const std::string& path) {
 
 void list_scenes(Daemon& daemon, Call& call) {
   call.request<pb::ListScenesRequest>();
-  call.respond(daemon.storage.scenes().list());
+  pb::ListScenesResponse response = daemon.storage.scenes().list();
+  keep_reachable(*response.mutable_scenes(), call.caller);
+  keep_reachable(*response.mutable_trash(), call.caller);
+  call.respond(response);
 }
 
 void get_scene(Daemon& daemon, Call& call) {
   const store::SceneRevision scene =
       daemon.storage.scenes().get(call.request<pb::GetSceneRequest>().scene());
+  daemon.blob_access.allow_scene(call.caller, *scene.document);
   pb::GetSceneResponse response;
   *response.mutable_document() = *scene.document;
   response.set_revision(scene.revision);

@@ -13,7 +13,11 @@ void get_status(Daemon& daemon, Call& call) {
   response.set_renderer(info.renderer);
   response.set_gl_version(info.gl_version);
   response.set_software(info.software);
-  response.set_read_only(call.caller.read_only);
+  const Grant& grant = call.caller.grant;
+  response.set_read_only(grant.read_only);
+  response.set_user(call.caller.user_name);
+  response.set_is_operator(grant.is_operator);
+  response.mutable_scene_patterns()->Add(grant.scene_patterns.begin(), grant.scene_patterns.end());
   const auto add = [](const Figures& figures, auto& list) {
     for (const auto& [name, value] : figures) {
       auto& figure = *list.Add();

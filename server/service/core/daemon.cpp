@@ -13,6 +13,11 @@ uint64_t heap_bytes() {
   return heap.uordblks + heap.hblkhd;
 }
 
+// Never too little for a 1080p picture.
+uint64_t work_reserve(const Options& options) {
+  return std::max<uint64_t>(options.work_memory / 2, 128 * limits::mebibyte);
+}
+
 template <typename Owner>
 uint64_t list_limit(const char* name) {
   return param_of(Owner::descriptor()->FindFieldByName(name)).max_count();
@@ -54,6 +59,7 @@ Figures limits_of(const Options& options) {
           {"gpu_memory_bytes", options.gpu_memory},
           {"asset_memory_bytes", options.asset_memory},
           {"work_memory_bytes", options.work_memory},
+          {"work_reserve_bytes", work_reserve(options)},
           {"disk_bytes", options.disk_quota},
           {"blob_grace_seconds", options.blob_grace}};
 }
@@ -62,7 +68,7 @@ Figures counters_of(Daemon& daemon) {
   Figures counters = {{"edits", daemon.edits},
                       {"renders", daemon.renders},
                       {"view_frames", daemon.view_frames},
-                      {"open_views", daemon.views},
+                      {"open_views", daemon.views.used()},
                       {"render_jobs", daemon.scheduler.jobs()},
                       {"heap_bytes", heap_bytes()},
                       {"asset_bytes", daemon.library.bytes_held()},
@@ -88,7 +94,7 @@ Daemon::Daemon(const Options& chosen)
                .blob_grace = std::chrono::seconds(chosen.blob_grace)}),
       library([this](const std::string& digest) { return storage.blobs().read(digest); },
               chosen.asset_memory),
-      work_memory(chosen.work_memory),
-      stroke_memory(chosen.work_memory / 4) {}
+      work_memory("work memory", chosen.work_memory, work_reserve(chosen)),
+      stroke_memory("stroke memory", chosen.work_memory / 4) {}
 
 }  // namespace chiaro::service

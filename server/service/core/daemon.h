@@ -4,6 +4,9 @@
 
 #include "proto/base/limits.h"
 #include "server/scene/library.h"
+#include "server/service/core/blob_access.h"
+#include "server/service/core/jobs.h"
+#include "server/service/scheduling/allowance.h"
 #include "server/service/scheduling/memory_budget.h"
 #include "server/service/scheduling/scheduler.h"
 #include "server/service/scheduling/watchdog.h"
@@ -29,9 +32,11 @@ struct Daemon {
   MemoryBudget work_memory;
   // Apart, because a stroke holds up its scene's edits, and so must not queue behind a long render.
   MemoryBudget stroke_memory;
+  Allowance views{views_at_once, "views"};
+  Allowance view_pixels{pixels_in_all_views, "pixels in all views"};
+  JobTable jobs{work_memory};
+  BlobAccess blob_access{storage};
 
-  std::atomic<uint64_t> views = 0;
-  std::atomic<uint64_t> view_pixels = 0;
   std::atomic<uint64_t> edits = 0;
   std::atomic<uint64_t> renders = 0;
   std::atomic<uint64_t> view_frames = 0;

@@ -51,7 +51,7 @@ paint::PickBuffer Picker::draw(const Region& region, const SightRequest& request
                           {.cache_name = "pick " + caller_.user_id},
                           Urgency::quick,
                           caller_.client,
-                          daemon_.views > 0},
+                          daemon_.views.used() > 0},
                          {});
   return std::move(*picks);
 }

@@ -165,8 +165,8 @@ void paint_stroke(Daemon& daemon, pb::Scene& scene, const Stroke& stroke, const 
   const Region region = line.region(picker.width());
   if (region.empty()) fail_for_miss(stroke);
   constexpr uint64_t bytes_per_pixel = 128;
-  const MemoryBudget::Share memory(
-      daemon.stroke_memory, bytes_per_pixel * region.width * region.height, caller.client, {});
+  const MemoryBudget::Share memory(daemon.stroke_memory,
+                                   bytes_per_pixel * region.width * region.height, caller, {});
 
   paint::PickBuffer picks = picker.draw(region, layer);
   const auto [object, tones] = landing_of(stroke, line, picks, stage);

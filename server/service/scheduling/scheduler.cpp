@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "server/render/precompiler.h"
+#include "server/service/access/caller.h"
 #include "server/service/support/failure.h"
 #include "server/service/support/metrics.h"
 
@@ -196,6 +197,10 @@ void Scheduler::take_turn(Renderer& renderer, Urgency urgency, std::unique_lock<
     if (queue.empty()) clients.push_back({ticket->request.client});
     if (std::ssize(queue) < jobs_begun_per_client) queue.push_back(ticket);
   }
+  // A user's connections divide one share among them.
+  std::map<std::string, int> connections;
+  for (const auto& client : clients) ++connections[user_id_of(client.key)];
+  for (auto& client : clients) client.weight /= connections[user_id_of(client.key)];
   FairShare<std::string>& among_clients = among_clients_.at(static_cast<size_t>(urgency));
   const auto client = among_clients.pick(clients);
   const auto& queue = queues[client.key];

@@ -1,7 +1,7 @@
 // One gRPC call as its handler sees it, on a thread of the call's own.
 #pragma once
 
-#include <google/protobuf/message_lite.h>
+#include <google/protobuf/message.h>
 
 #include <chrono>
 #include <functional>
@@ -11,6 +11,7 @@
 #include <string>
 
 #include "proto/base/error.h"
+#include "server/service/access/caller.h"
 #include "server/service/support/log.h"
 
 namespace chiaro::service {
@@ -18,19 +19,6 @@ namespace chiaro::service {
 inline constexpr uint64_t calls_at_once = 1024;
 // So that a client that leaks its streams leaves room for the others.
 inline constexpr uint64_t calls_per_client = 512;
-
-struct Caller {
-  // The token and the name together, which say whose history an edit joins.
-  std::string user_id;
-  std::string user_name;
-  bool read_only = false;
-  // The user and the connection together, among which time and memory are shared out.
-  std::string client;
-
-  void check_can_write() const {
-    if (read_only) fail(Code::denied, "this token is read-only");
-  }
-};
 
 // A serialised message whose last bytes are sent from where they lie.
 struct Outgoing {
@@ -54,15 +42,21 @@ class Call {
   virtual void write(Outgoing message, const std::function<bool()>& is_in_the_way = {}) = 0;
   // The only or last message, which goes out with the status.
   virtual void respond(const Message& message) = 0;
+  // From any thread: stops the call, which then ends with this status in place of CANCELLED.
+  virtual void end_with(const Error& reason) = 0;
 
+  // The first message.
   template <typename Request>
   Request request() {
     Request message;
     if (!read(message)) reject("the call has no request");
+    screen(message);
     return message;
   }
 
   Caller caller;
+  // Sees the first message before the handler does, and may refuse it.
+  std::function<void(const google::protobuf::Message&)> screen = [](const auto&) {};
   // In force on the call's own thread. Any that it starts needs a `LogScope` of them.
   LogFields log_fields;
   // Stopped when the client cancels or goes away, at shutdown, or by the handler itself.

@@ -24,6 +24,7 @@
 #include "server/service/scheduling/memory_budget.h"
 #include "server/service/support/failure.h"
 #include "server/service/support/metrics.h"
+#include "server/service/transport/credentials.h"
 
 namespace chiaro::service {
 namespace {
@@ -32,6 +33,8 @@ using namespace std::chrono_literals;
 
 constexpr std::string_view service_name = "chiaro.v1.Chiaro";
 constexpr std::string_view method_prefix = "/chiaro.v1.Chiaro/";
+// The one cause of UNAVAILABLE, shutting down aside, that is no fault of the daemon's.
+constexpr const char* rights_changed = "the token's rights have changed";
 constexpr uint64_t message_memory = 4096 * limits::mebibyte;
 
 // A tag on the completion queue, whose thread runs and deletes it.
@@ -53,13 +56,15 @@ struct Transport::State {
   std::map<std::string, Method> methods;
   std::chrono::seconds stall_limit;
   // Large requests take several times their size once parsed.
-  MemoryBudget parsed_requests{message_memory};
+  MemoryBudget parsed_requests{"request memory", message_memory};
   std::stop_source closing;
   std::mutex mutex;
   std::condition_variable call_ended;
   uint64_t calls = 0;
   // The client of each call whose handler may be using the daemon.
   std::multiset<std::string> handlers;
+  // The same calls themselves, each with its "authorization".
+  std::map<std::shared_ptr<Call>, std::string> running;
 
   ListedService listed;
   grpc::AsyncGenericService service;
@@ -67,6 +72,7 @@ struct Transport::State {
   std::unique_ptr<grpc::Server> server;
   std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> acceptor;
   std::jthread accepting;
+  std::jthread reloading;
 };
 
 namespace {
@@ -127,7 +133,7 @@ class GrpcCall : public Call, public std::enable_shared_from_this<GrpcCall> {
     }
     if (!reading_.ok) return false;
     if (const size_t memory = memory_to_parse(incoming_, message); memory > 32 * limits::mebibyte) {
-      request_memory_.emplace(state_.parsed_requests, memory, caller.client, stop.get_token());
+      request_memory_.emplace(state_.parsed_requests, memory, caller, stop.get_token());
     }
     if (!grpc::GenericDeserialize<grpc::ProtoBufferReader, Message>(&incoming_, &message).ok()) {
       reject("the request is not a valid {}", message.GetTypeName());
@@ -152,6 +158,14 @@ class GrpcCall : public Call, public std::enable_shared_from_this<GrpcCall> {
     // Nothing limits how long a message that goes with the status may wait.
     if (response.head.size() > limits::chunk_bytes / 16) return write(std::move(response), {});
     response_ = buffer_of(std::move(response));
+  }
+
+  void end_with(const Error& reason) override {
+    {
+      const std::lock_guard lock(mutex_);
+      if (!end_reason_) end_reason_ = reason;
+    }
+    stop.request_stop();
   }
 
  private:
@@ -199,6 +213,12 @@ class GrpcCall : public Call, public std::enable_shared_from_this<GrpcCall> {
     return {found->second.data(), found->second.size()};
   }
 
+  std::string claimed_name() const { return one_line(metadata("chiaro-user-bin")); }
+
+  std::string& log_field(std::string_view name) {
+    return std::ranges::find(log_fields, name, &LogFields::value_type::first)->second;
+  }
+
   // Null if there is no such method.
   const Method* identify() {
     start_ = std::chrono::steady_clock::now();
@@ -207,23 +227,26 @@ class GrpcCall : public Call, public std::enable_shared_from_this<GrpcCall> {
                             ? state_.methods.find(name.substr(method_prefix.size()))
                             : state_.methods.end();
     if (method != state_.methods.end()) method_name_ = method->first;
-    caller.user_name = one_line(metadata("chiaro-user-bin"));
     // The daemon chooses it, so that no client can pass for another in the log.
     const std::string id = random_id().substr(0, 16);
     context_.AddInitialMetadata("chiaro-request-id", id);
     context_.AddTrailingMetadata("chiaro-request-id", id);
     log_fields = {{request_id_field, id},
                   {"method", method_name_},
-                  {"user", caller.user_name},
+                  {"user", claimed_name()},
                   {"peer", context_.peer()}};
     return method != state_.methods.end() ? &method->second : nullptr;
   }
 
   const Method& admit(const Method* method) {
-    const Grant grant = state_.access.admit(metadata("authorization"));
-    caller.user_id = grant.fingerprint + "/" + caller.user_name;
-    caller.read_only = grant.read_only;
-    caller.client = context_.peer() + " " + caller.user_id;
+    caller = state_.access.admit(metadata("authorization"), claimed_name());
+    caller.peer = context_.peer();
+    caller.client = client_id(caller.user_id, caller.peer);
+    caller.request_id = log_field(request_id_field);
+    log_field("user") = caller.user_name;
+    if (!caller.grant.fingerprint.empty()) {
+      log_fields.emplace_back("token", caller.grant.fingerprint.substr(0, 8));
+    }
     if (method == nullptr) {
       fail(unimplemented, "this version of Chiaro has no method {}", context_.method());
     }
@@ -247,6 +270,7 @@ class GrpcCall : public Call, public std::enable_shared_from_this<GrpcCall> {
         self->run(admitted);
       }).detach();
       state_.handlers.insert(caller.client);
+      state_.running.emplace(shared_from_this(), metadata("authorization"));
     } catch (const std::exception&) {
       finish(current_error());
     }
@@ -264,6 +288,7 @@ class GrpcCall : public Call, public std::enable_shared_from_this<GrpcCall> {
     {
       const std::lock_guard lock(state_.mutex);
       state_.handlers.extract(caller.client);
+      state_.running.erase(shared_from_this());
       state_.call_ended.notify_all();
     }
     // A status cannot overtake a message that is stuck.
@@ -275,6 +300,7 @@ class GrpcCall : public Call, public std::enable_shared_from_this<GrpcCall> {
       lock.lock();
       completed_.wait(lock, is_written);
     }
+    if (error && error->code() == Code::cancelled && end_reason_) error = end_reason_;
     lock.unlock();
     finish(error);
   }
@@ -285,6 +311,10 @@ class GrpcCall : public Call, public std::enable_shared_from_this<GrpcCall> {
         return {grpc::UNAVAILABLE, "the daemon is shutting down"};
       // The usual end of a view or a subscription.
       return {grpc::CANCELLED, error.what()};
+    }
+    if (error.code() == Code::unavailable && error.reason() == rights_changed) {
+      spdlog::info("{}", rights_changed);
+      return {grpc::UNAVAILABLE, rights_changed};
     }
     if (!error.path().empty()) context_.AddTrailingMetadata("chiaro-path-bin", error.path());
     return {static_cast<grpc::StatusCode>(error.code()), reported(error).what()};
@@ -316,13 +346,23 @@ class GrpcCall : public Call, public std::enable_shared_from_this<GrpcCall> {
   std::condition_variable_any completed_;
   Operation reading_;
   Operation writing_;
+  std::optional<Error> end_reason_;
 };
 
-std::shared_ptr<grpc::ServerCredentials> credentials_of(const Access& access) {
-  if (access.certificate().empty()) return grpc::InsecureServerCredentials();
-  grpc::SslServerCredentialsOptions options;
-  options.pem_key_cert_pairs.push_back({access.private_key(), access.certificate()});
-  return grpc::SslServerCredentials(options);
+// A call is admitted under the same lock, so it either sees the new tokens or is in this list.
+void recheck_tokens(Transport::State& state) {
+  std::unique_lock lock(state.mutex);
+  const auto calls = state.running;
+  lock.unlock();
+  for (const auto& [call, authorization] : calls) {
+    try {
+      if (state.access.grant_for(authorization) == call->caller.grant) continue;
+      // Clients reconnect after this, and then have the new rights.
+      call->end_with({Code::unavailable, rights_changed});
+    } catch (const Error&) {
+      call->end_with({Code::unauthenticated, "the token has been withdrawn"});
+    }
+  }
 }
 
 void configure(grpc::ServerBuilder& builder) {
@@ -353,7 +393,7 @@ void demote_library_logs() {
 
 }  // namespace
 
-Transport::Transport(const Listener& listener, const Access& access,
+Transport::Transport(const Listener& listener, Access& access,
                      std::map<std::string, Method> methods, std::chrono::seconds stall_limit)
     : state_(new State{access, std::move(methods), stall_limit}) {
   demote_library_logs();
@@ -377,6 +417,7 @@ Transport::Transport(const Listener& listener, const Access& access,
       (*std::unique_ptr<Completion>(static_cast<Completion*>(tag)))(ok);
     }
   }).detach();
+  state_->reloading = access.follow_files([this] { recheck_tokens(*state_); });
   state_->accepting = listener.serve([this](int socket, const std::stop_token& /*stop*/) {
     grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters connection;
     connection.fd = socket;
@@ -386,6 +427,7 @@ Transport::Transport(const Listener& listener, const Access& access,
 
 Transport::~Transport() {
   state_->accepting = {};
+  state_->reloading = {};
   state_->server->GetHealthCheckService()->Shutdown();
   state_->closing.request_stop();
   std::unique_lock lock(state_->mutex);

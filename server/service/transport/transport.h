@@ -12,8 +12,9 @@ namespace chiaro::service {
 class Transport {
  public:
   // Serves at once. `methods` go by their names within chiaro.v1.Chiaro. A client that for
-  // `stall_limit` neither sends what is due nor reads what is sent loses its call.
-  Transport(const Listener& listener, const Access& access, std::map<std::string, Method> methods,
+  // `stall_limit` neither sends what is due nor reads what is sent loses its call. A call
+  // also ends when its token is withdrawn or changed.
+  Transport(const Listener& listener, Access& access, std::map<std::string, Method> methods,
             std::chrono::seconds stall_limit);
   Transport(const Transport&) = delete;
   Transport& operator=(const Transport&) = delete;

@@ -48,7 +48,7 @@ class View {
         output_(call, [this] { signal([] {}); }),
         scene_(daemon.storage.scenes(), name,
                [this] { signal([&] { scene_changed_ = true, mark_stale(); }); }),
-        state_(daemon, call.caller, name, scene_) {}
+        state_(daemon, call, name, scene_) {}
 
   ~View() { daemon_.scheduler.forget(cache_name_); }
 
@@ -178,7 +178,7 @@ class View {
             : output_.quick_frame_format(uint64_t{wanted.width()} * wanted.height());
     const pb::RenderSettings settings = quick_settings(wanted, format);
     // With nothing to show meanwhile and nobody to hold up, the frame compiles its own shaders.
-    if ((shown_ || daemon_.views > 1) && lacks_shaders(pending, settings)) {
+    if ((shown_ || daemon_.views.used() > 1) && lacks_shaders(pending, settings)) {
       start_compiling(pending.prepared->plan);
       if (shown_) draw_stand_in(pending.snapshot, format);
       return std::nullopt;

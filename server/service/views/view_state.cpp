@@ -39,24 +39,14 @@ void see_as_the_view(pb::Viewpoint& viewpoint, const pb::RenderSettings& setting
 
 }  // namespace
 
-void Allotment::resize(uint64_t size) {
-  uint64_t used = used_;
-  do {
-    if (used - size_ + size > limit_) {
-      fail(Code::exhausted, "the daemon is at its limit of {} {}", limit_, what_);
-    }
-  } while (!used_.compare_exchange_weak(used, used - size_ + size));
-  size_ = size;
-}
-
-ViewState::ViewState(Daemon& daemon, const Caller& caller, std::string name,
+ViewState::ViewState(Daemon& daemon, Call& call, std::string name,
                      const store::SceneStore::Subscription& scene)
     : daemon_(daemon),
-      caller_(caller),
+      caller_(call.caller),
       name_(std::move(name)),
       scene_(scene),
-      place_(daemon.views, views_at_once, "views"),
-      pixels_(daemon.view_pixels, pixels_in_all_views, "pixels in all views"),
+      place_(daemon.views, caller_, std::bind_front(&Call::end_with, &call)),
+      pixels_(daemon.view_pixels, caller_, std::bind_front(&Call::end_with, &call)),
       overrides_(daemon) {
   place_.resize(1);
 }
@@ -65,6 +55,9 @@ std::optional<pb::EditSceneResponse> ViewState::apply(const pb::ViewRequest& req
   if (!request.scene().empty() && request.scene() != name_) {
     reject("this view shows scene {}; open another for {}", in_quotes(name_),
            in_quotes(request.scene()));
+  }
+  if (caller_.grant.is_limited()) {
+    daemon_.blob_access.check_references(caller_, request.SerializeAsString());
   }
   const bool stores = request.has_edit() || request.commit();
   if (stores) caller_.check_can_write();
@@ -91,6 +84,9 @@ std::optional<pb::EditSceneResponse> ViewState::apply(const pb::ViewRequest& req
     throw;
   }
   pixels_.resize(pixels_of(settings));
+  // Marks the view as in use, so that idle ones make room first.
+  place_.resize(1);
+  daemon_.jobs.set_frame_size(caller_, settings.width(), settings.height());
   settings_ = std::move(settings);
   overrides_ = std::move(overrides);
   if (request.has_lossless()) lossless_ = request.lossless();

@@ -18,29 +18,9 @@ struct ViewSnapshot {
   std::vector<std::string> dropped_paths;
 };
 
-// A part of a daemon-wide allowance, which it gives back at the end.
-class Allotment {
- public:
-  Allotment(std::atomic<uint64_t>& used, uint64_t limit, const char* what)
-      : used_(used), limit_(limit), what_(what) {}
-  Allotment(const Allotment&) = delete;
-  Allotment& operator=(const Allotment&) = delete;
-  ~Allotment() { used_ -= size_; }
-
-  // Throws, and stays as it was, if the allowance has no room.
-  void resize(uint64_t size);
-  uint64_t size() const { return size_; }
-
- private:
-  std::atomic<uint64_t>& used_;
-  uint64_t limit_;
-  const char* what_;
-  uint64_t size_ = 0;
-};
-
 class ViewState {
  public:
-  ViewState(Daemon& daemon, const Caller& caller, std::string name,
+  ViewState(Daemon& daemon, Call& call, std::string name,
             const store::SceneStore::Subscription& scene);
 
   // All of the request or, if it throws, none. Gives the result of what it stored, if anything.
@@ -58,8 +38,8 @@ class ViewState {
   const Caller& caller_;
   std::string name_;
   const store::SceneStore::Subscription& scene_;
-  Allotment place_;
-  Allotment pixels_;
+  Allowance::Part place_;
+  Allowance::Part pixels_;
   std::optional<pb::RenderSettings> settings_;
   Overrides overrides_;
   bool lossless_ = false;
