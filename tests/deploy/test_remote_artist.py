@@ -75,7 +75,7 @@ def example(root, first_words):
 def desk(hosts, root):
     box, desk = hosts
     box(example(root, "openssl rand")).ok()
-    box("head -n 1 tokens > token; tail -n 1 tokens > read-only-token").ok()
+    box("head -n 1 tokens | cut -d' ' -f1 > token; tail -n 1 tokens > read-only-token").ok()
     flags = "--token-file tokens --tls-cert cert.pem --tls-key key.pem"
     with box.daemon(f"--listen 0.0.0.0:7411 --data data {flags}"):
         yield desk

@@ -86,6 +86,19 @@ size_t memory_to_parse(grpc::ByteBuffer& bytes, const Call::Message& message) {
   return std::max(8 * bytes.Length(), 3 * check_parsed_size(*type, reader));
 }
 
+// While one user has most of the calls, a few spare ones keep the daemon open to the others, and to
+// an operator who wants to cancel some. The caller holds the state's lock.
+bool may_use_spare_call(const Transport::State& state, const Caller& caller) {
+  constexpr uint64_t spare_calls = 128;
+  constexpr uint64_t spare_calls_per_user = 16;
+  if (state.calls > calls_at_once + spare_calls) return false;
+  std::map<std::string_view, uint64_t> calls;
+  for (const auto& entry : state.running) ++calls[entry.first->caller.user_id];
+  return calls[caller.user_id] < spare_calls_per_user &&
+         std::ranges::any_of(calls,
+                             [](const auto& user) { return user.second > calls_at_once / 2; });
+}
+
 // Counts a call until gRPC's objects for it are gone.
 class CallCount {
  public:
@@ -252,7 +265,7 @@ class GrpcCall : public Call, public std::enable_shared_from_this<GrpcCall> {
     }
     if (method->writes) caller.check_can_write();
     // One more is always waiting for a client.
-    if (state_.calls > calls_at_once + 1) {
+    if (state_.calls > calls_at_once + 1 && !may_use_spare_call(state_, caller)) {
       fail(Code::exhausted, "the daemon is at its limit of {} calls at once", calls_at_once);
     }
     if (state_.handlers.count(caller.client) >= calls_per_client) {

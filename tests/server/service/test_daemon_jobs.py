@@ -109,6 +109,37 @@ def test_a_second_user_gets_pixels_from_the_one_who_has_them_all(studio):
         eventually(lambda: [job.user for job in bo.jobs()] == ["ann"] * 3 + ["bo"])
 
 
+def test_a_view_that_made_room_comes_back_with_its_overrides(studio):
+    ann, bo = studio.connect(token="ann"), studio.connect(token="bo")
+    with ExitStack() as stack:
+        view = stack.enter_context(ann.scene("ball").view(SIZE))
+        view.override({"background": "#102030"})
+        view.frame(refined=True)
+        for _ in range(ann.status().limits["views"] - 1):
+            stack.enter_context(RawView(ann, "ball", settings=TINY)).latest()
+        with RawView(bo, "ball") as newcomer:
+            newcomer.latest()
+            eventually(lambda: view.link == "reconnecting")
+            before = view.frames_received
+        eventually(lambda: view.frames_received > before)
+        assert tuple(view.latest.pixels[0, 0]) == (16, 32, 48, 255)
+
+
+def test_a_second_user_gets_calls_while_one_has_them_all(start_daemon):
+    # A user's connections to a Unix socket count as one client, which has a lower limit.
+    daemon = start_daemon(listen="127.0.0.1:0")
+    bo = daemon.connect(user="bo")
+    scene, limits = ball_on(bo), bo.status().limits
+    connections = [daemon.connect(user="ann") for _ in range(4)]
+    watches = []
+    for server in connections * (limits["calls"] // 4):
+        watches.append(server.stub.WatchScene(service_pb2.WatchSceneRequest(scene="ball")))
+        next(watches[-1])
+    with refused("RESOURCE_EXHAUSTED", f"limit of {limits['calls']} calls"):
+        connections[0].scenes()
+    assert scene.render(SIZE).pixels.any()
+
+
 def test_one_cancels_ones_own_jobs_and_an_operator_anyones(studio):
     ann, bo, root = (studio.connect(token=token) for token in ("ann", "bo", "admin"))
     render, running = start_render(ann, HUGE_EXR)
