@@ -22,8 +22,19 @@ using namespace std::chrono_literals;
 using Stub = pb::Chiaro::Stub;
 
 constexpr int connect_timeout_ms = 5000;
-constexpr int keepalive_ms = 20'000;
+// Together these notice a dead link within 10 s. The time-out must stay above 5 s, which is how
+// often gRPC reads the socket while no thread waits in a call.
+constexpr int keepalive_ms = 3000;
+constexpr int keepalive_timeout_ms = 6000;
 constexpr auto retry_period = 10s;
+// Counted from the last attempt that made progress.
+constexpr auto upload_retry_period = 30s;
+constexpr auto retry_delay = 200ms;
+// Below this, starting again costs less than the round trip that asks where to resume.
+constexpr size_t resumable_bytes = 512 << 10;
+// The daemon's answers to pieces show that the link is alive, so even a slow link needs several
+// pieces within the keepalive's time.
+constexpr size_t piece_bytes = 128 << 10;
 
 // gRPC would print its own account of a failure beside the one that we throw.
 void silence_grpc() {
@@ -54,7 +65,7 @@ std::shared_ptr<grpc::Channel> open_channel(const Endpoint& endpoint) {
   arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, connect_timeout_ms);
   arguments.SetInt(GRPC_ARG_DNS_ARES_QUERY_TIMEOUT_MS, connect_timeout_ms);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, keepalive_ms);
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, keepalive_ms);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, keepalive_timeout_ms);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetInt(GRPC_ARG_SERVICE_CONFIG_DISABLE_RESOLUTION, 1);
@@ -173,6 +184,60 @@ class GrpcView : public ViewStream {
   std::unique_ptr<grpc::ClientReaderWriter<pb::ViewRequest, pb::ViewResponse>> stream_;
 };
 
+// One blob's upload, over as many calls as it takes.
+class Upload {
+ public:
+  Upload(const std::string& digest, std::string_view bytes)
+      : bytes_(bytes), resumes_(bytes.size() >= resumable_bytes) {
+    header_.set_digest(digest);
+    header_.set_size(bytes.size());
+  }
+
+  uint64_t received() const { return received_; }
+
+  // False if the daemon takes only whole uploads, as release 0.1.0 does.
+  bool can_try_whole(const grpc::Status& status) {
+    return status.error_code() == grpc::UNIMPLEMENTED && std::exchange(resumes_, false);
+  }
+
+  grpc::Status attempt(Call& call) { return resumes_ ? send_the_rest(call) : send_whole(call); }
+
+ private:
+  template <typename Stream>
+  void send_from(uint64_t offset, Stream& stream) const {
+    pb::UploadBlobRequest piece;
+    for (; offset < bytes_.size(); offset += piece_bytes) {
+      piece.mutable_data()->assign(bytes_.substr(offset, piece_bytes));
+      if (!stream.Write(piece)) break;
+    }
+    stream.WritesDone();
+  }
+
+  grpc::Status send_whole(Call& call) const {
+    pb::UploadBlobResponse response;
+    const auto stream = call.stub().UploadBlob(&call.context, &response);
+    if (stream->Write(header_)) send_from(0, *stream);
+    return stream->Finish();
+  }
+
+  grpc::Status send_the_rest(Call& call) {
+    const auto stream = call.stub().ResumeUpload(&call.context);
+    pb::UploadProgress progress;
+    if (stream->Write(header_) && stream->Read(&progress)) {
+      send_from(progress.received(), *stream);
+      do {
+        received_ = std::max(received_, progress.received());
+      } while (stream->Read(&progress));
+    }
+    return stream->Finish();
+  }
+
+  std::string_view bytes_;
+  bool resumes_;
+  pb::UploadBlobRequest header_;
+  uint64_t received_ = 0;
+};
+
 template <typename Request, typename Response>
 using Method = grpc::Status (Stub::*)(grpc::ClientContext*, const Request&, Response*);
 
@@ -204,7 +269,7 @@ class Connection::Channel {
   Response write(Method<Request, Response> method, Request request) {
     if (request.request_id().empty()) request.set_request_id(random_id());
     std::optional<std::chrono::steady_clock::time_point> deadline;
-    for (;; std::this_thread::sleep_for(200ms)) {
+    for (;; std::this_thread::sleep_for(retry_delay)) {
       const auto call = start();
       Response response;
       const grpc::Status status = (call->stub().*method)(&call->context, request, &response);
@@ -249,20 +314,26 @@ std::vector<std::string> Connection::missing_blobs(const std::vector<std::string
 }
 
 void Connection::upload_blob(const std::string& digest, std::string_view bytes) {
-  const auto call = channel_->start();
-  pb::UploadBlobResponse response;
-  const auto stream = call->stub().UploadBlob(&call->context, &response);
-  pb::UploadBlobRequest request;
-  request.set_digest(digest);
-  request.set_size(bytes.size());
-  do {
-    request.mutable_data()->assign(bytes.substr(0, limits::chunk_bytes));
-    bytes.remove_prefix(request.data().size());
-    if (!stream->Write(request)) break;
-    request.Clear();
-  } while (!bytes.empty());
-  stream->WritesDone();
-  call->check(stream->Finish());
+  Upload upload(digest, bytes);
+  std::optional<std::chrono::steady_clock::time_point> deadline;
+  while (true) {
+    const uint64_t received = upload.received();
+    const auto call = channel_->start();
+    const grpc::Status status = upload.attempt(*call);
+    if (upload.can_try_whole(status)) continue;
+    const bool is_cut =
+        status.error_code() == grpc::UNAVAILABLE && (deadline || !never_connected(status));
+    const auto now = std::chrono::steady_clock::now();
+    if (!deadline || upload.received() > received) deadline = now + upload_retry_period;
+    if (!is_cut || now > *deadline) return call->check(status);
+    std::this_thread::sleep_for(retry_delay);
+    try {
+      // The link may have been cut between the last piece and the answer.
+      if (missing_blobs({digest}).empty()) return;
+    } catch (const Error& error) {
+      if (error.code() != Code::unavailable) throw;
+    }
+  }
 }
 
 std::string Connection::download_blob(const std::string& digest) {

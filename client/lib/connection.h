@@ -46,6 +46,8 @@ class Connection {
   pb::ListStylesResponse styles();
 
   std::vector<std::string> missing_blobs(const std::vector<std::string>& digests);
+  // Goes on after a cut link, from where a large blob stopped. It gives up after 30 s without
+  // progress, or at once if the daemon cannot be reached to begin with.
   void upload_blob(const std::string& digest, std::string_view bytes);
   std::string download_blob(const std::string& digest);
 

@@ -44,11 +44,12 @@ chiaro_package(PYTHON python3-chiaro
   "The Python client of a Chiaro daemon."
   SECTION python ARCHITECTURE all
   DEPENDS "python3 (>= 3.9)" python3-grpcio python3-numpy python3-protobuf ca-certificates
-  RECOMMENDS chiaro-client python3-yaml)
+  RECOMMENDS chiaro-client python3-pil python3-yaml)
 chiaro_package(BLENDER chiaro-blender
   "The add-on that makes Chiaro a render engine in Blender. Install\n/usr/share/chiaro/chiaro-blender.zip from Blender's preferences."
   ARCHITECTURE all
   DEPENDS python3-grpcio python3-numpy python3-protobuf
+  RECOMMENDS python3-pil
   SUGGESTS blender chiaro-server)
 chiaro_package(DEVELOPMENT libchiaro-dev
   "Headers, static libraries and the CMake package of the C++ client, and the\n.proto files for clients in other languages."

@@ -30,4 +30,5 @@ def _remedy() -> str:
     if sys.prefix == "/usr":
         return "Install the packages python3-grpcio, python3-protobuf and python3-numpy."
     folder = bpy.utils.user_resource("SCRIPTS", path="addons/modules")
-    return f'Run: "{sys.executable}" -m pip install --target "{folder}" grpcio protobuf pyyaml'
+    packages = "grpcio protobuf pillow pyyaml"
+    return f'Run: "{sys.executable}" -m pip install --target "{folder}" {packages}'

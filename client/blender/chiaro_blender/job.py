@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +15,8 @@ from .client import chiaro
 from .sync import connection
 
 _POLL_SECONDS, _RETRY_SECONDS, _RESTART_SECONDS = 0.05, 0.5, 60
+# A connection that lasted this long did some work, since a dead one is noticed sooner.
+_WORKING_SECONDS = 15
 
 Result = TypeVar("Result")
 
@@ -69,13 +72,16 @@ class Job:
     def _retry(self, work: Callable[[chiaro.Server], Result]) -> Result:
         deadline = None
         while True:
+            connected_at = math.inf
             try:
                 server = self._server = self._server or connection.connect(self._access)
                 _reached.add(self._access)
-                self._waiting = ""
+                self._waiting, connected_at = "", time.monotonic()
                 return work(server)
             except chiaro.Error as error:
-                deadline = deadline or time.monotonic() + _RESTART_SECONDS
+                # A long upload may be cut several times, and each outage gets the whole wait.
+                if deadline is None or time.monotonic() > connected_at + _WORKING_SECONDS:
+                    deadline = time.monotonic() + _RESTART_SECONDS
                 if error.code != "UNAVAILABLE" or self._access not in _reached:
                     raise
                 if time.monotonic() > deadline:

@@ -86,9 +86,10 @@ class Channel:
             ("grpc.max_reconnect_backoff_ms", 500),
             # Despite its name, this is how long an attempt to connect may take.
             ("grpc.min_reconnect_backoff_ms", 5000),
-            # Notices a daemon that has vanished without a word.
-            ("grpc.keepalive_time_ms", 20_000),
-            ("grpc.keepalive_timeout_ms", 20_000),
+            # Together these notice a dead link within 10 s. The time-out must stay above 5 s, which
+            # is how often gRPC reads the socket while no thread waits in a call.
+            ("grpc.keepalive_time_ms", 3000),
+            ("grpc.keepalive_timeout_ms", 6000),
             ("grpc.http2.max_pings_without_data", 0),
             ("grpc.service_config_disable_resolution", 1),
             # Otherwise a new connection inherits the back-off of an old one to the same address.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import struct
 import uuid
@@ -52,6 +53,24 @@ def _expand_runs(data: NDArray[np.uint8]) -> NDArray[np.uint32]:
     return words
 
 
+def can_decode_lossy() -> bool:
+    """Whether Pillow is there, which lossy frames need."""
+    try:
+        from PIL import features
+    except ImportError:
+        return False
+    return bool(features.check("jpg"))
+
+
+def _expand_jpeg_alpha(data: NDArray[np.uint8], alpha_size: int) -> NDArray[np.uint32]:
+    from PIL import Image
+    end = len(data) - alpha_size
+    image = Image.open(io.BytesIO(data[:end].tobytes()), formats=["JPEG"]).convert("RGBA")
+    if alpha_size:
+        image.putalpha(Image.frombytes("L", image.size, zlib.decompress(data[end:].tobytes())))
+    return np.frombuffer(image.tobytes(), "<u4")
+
+
 def _to_bytes(planes: list[NDArray[np.float32]]) -> NDArray[np.uint8]:
     """Linear and premultiplied to sRGB with straight alpha."""
     rgba = np.stack(planes, axis=-1)
@@ -65,7 +84,8 @@ def _to_bytes(planes: list[NDArray[np.float32]]) -> NDArray[np.uint8]:
 class Frame:
     """One picture. `info` is its `chiaro.v1.FrameInfo`.
 
-    In a view, `sequence` is the last change that it shows, and a quick frame is not `refined`.
+    In a view, `sequence` is the last change that it shows, and a quick frame is not `refined`. A
+    `lossy` one may be smaller than the view.
     """
 
     def __init__(self, info: Any, data: NDArray[np.uint8]) -> None:
@@ -76,6 +96,7 @@ class Frame:
         self.refined: bool = info.refined
         self.warnings: tuple[str, ...] = tuple(info.warnings)
         self.encoding: str = frame_pb2.Encoding.Name(info.encoding).split("_", 1)[1].lower()
+        self.lossy: bool = self.encoding == "jpeg_alpha"
         self._data = data
 
     @property
@@ -96,9 +117,11 @@ class Frame:
         """Height x width x RGBA: sRGB with straight alpha, top row first."""
         if self.encoding == "channels":
             return _to_bytes([self.channels[name] for name in "RGBA"])
-        if self.encoding not in _PIXEL_ENCODINGS:
+        if self.encoding not in _PIXEL_ENCODINGS and not self.lossy:
             raise ValueError(f"this frame is a {self.encoding} file; use `data` or `save`")
-        if self.encoding == "runs":
+        if self.lossy and len(self._data):
+            inside = _expand_jpeg_alpha(self._data, self.info.alpha_size)
+        elif self.encoding == "runs":
             inside = _expand_runs(self._data)
         else:
             data = zlib.decompress(self.data) if self.encoding == "zlib" else self._data.data

@@ -9,7 +9,7 @@ from typing import Any
 from .channel import Channel
 from .edits import Batch, EditResult, edit_result, set_messages, viewpoint
 from .errors import Error
-from .frame import Frame
+from .frame import Frame, can_decode_lossy
 from .paint import Pick, Stroke
 from .rendering import render_frame
 from .settings import render_settings
@@ -191,16 +191,20 @@ class Scene:
         *,
         show: str | Mapping[str, Any] | None = None,
         overrides: Mapping[str, Any] | None = None,
+        lossy: bool = False,
         on_frame: Callable[[Frame], object] | None = None,
         on_reply: Callable[[Reply], object] | None = None,
         on_link: Callable[[str, Error | None], object] | None = None,
     ) -> View:
         """Opens a live view, which gets a new frame whenever the scene or the view changes.
 
-        It returns at once. The handlers run on the view's own thread.
+        It returns at once. The handlers run on the view's own thread. With `lossy`, which needs
+        Pillow, quick frames are JPEG-coded and may be smaller while the link is too slow for them.
         """
+        if lossy and not can_decode_lossy():
+            raise Error("lossy frames need Pillow; install python3-pil, or `pip install pillow`")
         settings = render_settings(size, samples, time, self._channel.pixel_encoding, show)
-        log = ViewLog(self.name, settings, set_messages(overrides))
+        log = ViewLog(self.name, settings, set_messages(overrides), lossless=not lossy)
         return View(self._channel, log, on_frame, on_reply, on_link)
 
     def subscribe(

@@ -6,7 +6,7 @@ import getpass
 import os
 import re
 import socket
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,10 +17,11 @@ from .files import decode_text, read_file
 from .scene import Scene
 from .schema import message_value
 from .style_file import read_style, with_images
+from .upload import Upload
 from .v1 import service_pb2
 
 _DEFAULT_ADDRESS = "127.0.0.1:7411"
-_CHUNK_BYTES = 1 << 20
+_RETRY_SECONDS = 30.0
 _WORD = r"[\w-]+"
 
 
@@ -160,18 +161,24 @@ class Server:
         """A handle on a stored scene. `Scene.put` makes one that does not exist yet."""
         return Scene(self._channel, name)
 
-    def upload(self, blob: bytes) -> str:
-        """Sends a blob unless the daemon has it, and returns the name that scenes know it by."""
-        return self.upload_all([blob])[0]
+    def upload(self, blob: bytes, *, retry_seconds: float = _RETRY_SECONDS) -> str:
+        """Sends a blob unless the daemon has it, and returns the name that scenes know it by.
 
-    def upload_all(self, blobs: Iterable[bytes]) -> list[str]:
+        After a cut link it tries again until `retry_seconds` pass without progress. A large blob
+        goes on from where it stopped, also in a later call.
+        """
+        return self.upload_all([blob], retry_seconds=retry_seconds)[0]
+
+    def upload_all(
+        self, blobs: Iterable[bytes], *, retry_seconds: float = _RETRY_SECONDS
+    ) -> list[str]:
         """The same for several, with one question. A model comes after its meshes and images."""
         named = [(assets.digest(blob), blob) for blob in blobs]
         missing = set(self.missing(digest for digest, _ in named))
-        with self._channel.calling() as stub:
-            for digest, blob in dict(named).items():
-                if digest in missing:
-                    stub.UploadBlob(_upload_requests(digest, blob))
+        retry_seconds = min(retry_seconds, self._channel.timeout or retry_seconds)
+        for digest, blob in dict(named).items():
+            if digest in missing:
+                Upload(self._channel, digest, blob).run(retry_seconds)
         return [digest for digest, _ in named]
 
     def missing(self, digests: Iterable[str]) -> list[str]:
@@ -184,12 +191,6 @@ class Server:
         with self._channel.calling() as stub:
             parts = stub.DownloadBlob(service_pb2.DownloadBlobRequest(digest=digest))
             return b"".join(part.data for part in parts)
-
-
-def _upload_requests(digest: str, blob: bytes) -> Iterator[Any]:
-    yield service_pb2.UploadBlobRequest(digest=digest, size=len(blob), data=blob[:_CHUNK_BYTES])
-    for start in range(_CHUNK_BYTES, len(blob), _CHUNK_BYTES):
-        yield service_pb2.UploadBlobRequest(data=blob[start:start + _CHUNK_BYTES])
 
 
 def _first_token(file: str | os.PathLike[str]) -> str:

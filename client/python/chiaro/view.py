@@ -18,7 +18,7 @@ from .errors import Error, from_reply
 from .frame import Frame, frames_in
 from .link import Link, LinkHandler, call_handler
 from .settings import signal_message
-from .v1 import service_pb2
+from .v1 import frame_pb2, service_pb2
 from .view_log import ViewLog
 
 _ERRORS_KEPT = 100
@@ -258,8 +258,17 @@ class View:
             self._to_acknowledge = frame.info.number
             self._latest = frame
             self._frames_received += 1
+            if frame.lossy:
+                self._ask_for_zlib()
             self._changed.notify_all()
         call_handler(self._on_frame, frame)
+
+    def _ask_for_zlib(self) -> None:
+        """A local address that proves slow is a tunnel, where runs make refined frames huge."""
+        if self._log.newest_settings().encoding == frame_pb2.ENCODING_RUNS:
+            request = service_pb2.ViewRequest(settings=self._log.newest_settings())
+            request.settings.encoding = frame_pb2.ENCODING_ZLIB
+            self._log.add(request)
 
     def _take_reply(self, reply: Any) -> None:
         error = from_reply(reply) if reply.code != 0 else None

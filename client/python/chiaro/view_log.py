@@ -36,7 +36,10 @@ class _Pending:
 class ViewLog:
     """The state that the daemon has confirmed, and the requests since then."""
 
-    def __init__(self, scene: str, settings: Any, overrides: list[Any]) -> None:
+    def __init__(
+        self, scene: str, settings: Any, overrides: list[Any], lossless: bool = True
+    ) -> None:
+        self._lossless = lossless
         self.sequence = self.confirmed_sequence = 1
         self._scene = scene
         self._settings = settings
@@ -116,7 +119,7 @@ class ViewLog:
             overrides=self._overrides.values(),
             vertices=self._vertices.values(),
             received_frame=0,
-            lossless=True,
+            lossless=self._lossless,
         )
 
     def note_frame(self, sequence: int, dropped_overrides: Iterable[str] = ()) -> None:

@@ -16,6 +16,7 @@ std::map<std::string, Method> bare_methods(Daemon& daemon) {
           {"ListStyles", reads(list_styles)},
           {"FindMissingBlobs", reads(find_missing_blobs)},
           {"UploadBlob", writes(upload_blob)},
+          {"ResumeUpload", writes(resume_upload)},
           {"DownloadBlob", reads(download_blob)},
           {"ListScenes", reads(list_scenes)},
           {"GetScene", reads(get_scene)},

@@ -13,6 +13,7 @@ void list_styles(Daemon& daemon, Call& call);
 
 void find_missing_blobs(Daemon& daemon, Call& call);
 void upload_blob(Daemon& daemon, Call& call);
+void resume_upload(Daemon& daemon, Call& call);
 void download_blob(Daemon& daemon, Call& call);
 
 void list_scenes(Daemon& daemon, Call& call);

@@ -75,6 +75,7 @@ Figures counters_of(Daemon& daemon) {
                       {"work_bytes", daemon.work_memory.bytes_held()},
                       {"stored_blob_bytes", daemon.storage.quota().blob_bytes},
                       {"stored_scene_bytes", daemon.storage.quota().scene_bytes},
+                      {"open_uploads", daemon.partial_uploads.count()},
                       {"blobs_collected", daemon.storage.blobs().collected()}};
   for (const auto& counter : daemon.scheduler.renderer().counters()) counters.emplace_back(counter);
   return counters;
@@ -92,6 +93,7 @@ Daemon::Daemon(const Options& chosen)
                .sync = chosen.is_private ? Sync::no : Sync::to_disk,
                .quota_bytes = chosen.disk_quota,
                .blob_grace = std::chrono::seconds(chosen.blob_grace)}),
+      partial_uploads(storage, std::chrono::seconds(chosen.blob_grace)),
       library([this](const std::string& digest) { return storage.blobs().read(digest); },
               chosen.asset_memory),
       work_memory("work memory", chosen.work_memory, work_reserve(chosen)),

@@ -6,6 +6,7 @@
 #include "server/scene/library.h"
 #include "server/service/core/blob_access.h"
 #include "server/service/core/jobs.h"
+#include "server/service/core/partial_uploads.h"
 #include "server/service/scheduling/allowance.h"
 #include "server/service/scheduling/memory_budget.h"
 #include "server/service/scheduling/scheduler.h"
@@ -28,6 +29,7 @@ struct Daemon {
   Watchdog watchdog;
   Scheduler scheduler;
   store::Storage storage;
+  PartialUploads partial_uploads;
   scene::AssetLibrary library;
   MemoryBudget work_memory;
   // Apart, because a stroke holds up its scene's edits, and so must not queue behind a long render.

@@ -6,11 +6,11 @@ import shutil
 import socket
 import subprocess
 import textwrap
-import time
 from pathlib import Path
 
 from support import BUILD, TIMEOUT
 from support.programs import environment
+from support.waiting import until
 
 INSIDE = Path(__file__).with_name("blender_inside.py")
 BLENDER = os.environ.get("CHIARO_BLENDER", "blender")
@@ -26,15 +26,6 @@ def blender_environment(home, extra=None):
     env.setdefault("XDG_CACHE_HOME", str(Path.home() / ".cache"))
     # Blender finds its Python by the PATH, and no chiarod but a test's own may be found there.
     return env | {"PATH": "/usr/bin:/bin", "TMPDIR": str(home)}
-
-
-def until(condition, what):
-    """Waits for a true value, and gives it."""
-    deadline = time.monotonic() + TIMEOUT
-    while not (value := condition()):
-        assert time.monotonic() < deadline, f"timed out: {what() if callable(what) else what}"
-        time.sleep(0.05)
-    return value
 
 
 class Screen:

@@ -1,4 +1,4 @@
-"""A Blender with a window on a real X screen, its daemon, and the relay between them."""
+"""A Blender with a window on a real X screen, its daemon, and the proxy between them."""
 
 import numpy as np
 from blender_process import until
@@ -9,8 +9,8 @@ NEW_FILE = "bpy.ops.wm.read_homefile(use_empty=True, load_ui=False)"
 
 
 class Studio:
-    def __init__(self, daemon, relay, screen, blender):
-        self.daemon, self.relay, self.screen, self.blender = daemon, relay, screen, blender
+    def __init__(self, daemon, proxy, screen, blender):
+        self.daemon, self.proxy, self.screen, self.blender = daemon, proxy, screen, blender
         self.server, self.stored = daemon.connect(), None
 
     def picture(self, index=0):
@@ -30,9 +30,9 @@ class Studio:
               lambda: f"{color} is at {self.where(color, index)}, not {side}")
 
     def bytes_for(self, code):
-        before = self.relay.sent
+        before = self.proxy.sent
         self.blender.settle(code)
-        return self.relay.sent - before
+        return self.proxy.sent - before
 
     def objects(self):
         return {one.name: one for one in self.stored.document()[0].objects}

@@ -5,10 +5,10 @@ import uuid
 import numpy as np
 import pytest
 from blender_process import Blender, Screen
-from blender_relay import Relay
 from blender_studio import Studio
 from PIL import Image
 from support.daemon import Daemon
+from support.proxy import Proxy
 
 
 @pytest.fixture(scope="session")
@@ -42,10 +42,10 @@ def render(blender, tmp_path):
 
 @pytest.fixture(scope="module")
 def window(tmp_path_factory):
-    with Daemon() as daemon, Relay(daemon) as relay, Screen((640, 480)) as screen:
+    with Daemon() as daemon, Proxy(daemon) as proxy, Screen((640, 480)) as screen:
         home = tmp_path_factory.mktemp("window")
-        with Blender(home, {"CHIARO_SERVER": relay.address}, screen) as blender:
-            yield Studio(daemon, relay, screen, blender)
+        with Blender(home, {"CHIARO_SERVER": proxy.address}, screen) as blender:
+            yield Studio(daemon, proxy, screen, blender)
 
 
 @pytest.fixture

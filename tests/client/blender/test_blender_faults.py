@@ -2,14 +2,16 @@
 
 import os
 import signal
+import time
 
 from blender_process import until
 from blender_studio import LIT_BALL, WHITE
+from support.proxy import NOTICE_SECONDS
 
 
 def test_blender_goes_on_while_the_network_stalls(studio):
     studio.blender.settle(LIT_BALL)
-    studio.relay.flowing.clear()
+    studio.proxy.flowing.clear()
     try:
         for step in range(3):
             studio.blender("ball(segments=96, ring_count=48, location=(0, 3, 9)); expect_draw()")
@@ -17,8 +19,52 @@ def test_blender_goes_on_while_the_network_stalls(studio):
         studio.blender("sun.rotation_euler.y *= -1")
         assert studio.where(WHITE) == 1
     finally:
-        studio.relay.flowing.set()
+        studio.proxy.flowing.set()
     studio.sees(WHITE, -1)
+
+
+def test_a_dead_link_is_reported_and_a_cut_upload_resumes(studio):
+    blender, proxy = studio.blender, studio.proxy
+    blender.settle(LIT_BALL)
+    proxy.flowing.clear()
+    try:
+        start = time.monotonic()
+        until(lambda: blender("viewports()[0].session.link.state.problem"), "the message")
+        assert time.monotonic() - start < NOTICE_SECONDS
+    finally:
+        proxy.flowing.set()
+    until(lambda: not blender("viewports()[0].message()"), "the link to return")
+    proxy.cuts, proxy.bits_per_second = [proxy.sent + (2 << 20)], 40e6
+    try:
+        sent = studio.bytes_for("ball('Fine', segments=256, ring_count=192, location=(0, 3, 9))")
+    finally:
+        proxy.bits_per_second = None
+    mesh = "viewports()[0].session.exporter.entries['objects', 'Fine'].blobs[0].needs[0]"
+    assert not proxy.cuts and sent < blender(f"len({mesh}.data)") + (1 << 20)
+    assert "Fine" in studio.objects()
+
+
+def test_a_slow_link_gets_reduced_quick_frames_and_the_exact_picture(studio):
+    blender, proxy = studio.blender, studio.proxy
+    blender.settle("""
+        ball(material=material("Print", "risograph"), radius=3)
+        sun = lamp("Sun", "SUN", degrees=(0, 90, 0))
+    """)
+    before, full_width = studio.picture(), blender("viewports()[0].stream.picture.shape[1]")
+    blender("""
+        overlay, widths = addon("overlay"), []
+        make_texture = overlay.make_texture
+        overlay.make_texture = lambda pixels: widths.append(pixels.shape[1]) or make_texture(pixels)
+    """)
+    proxy.bits_per_second = 1e6
+    try:
+        for _ in range(4):
+            blender.settle("sun.rotation_euler.y *= -1")
+    finally:
+        proxy.bits_per_second = None
+        blender("overlay.make_texture = make_texture")
+    assert blender("min(widths)") < full_width == blender("widths[-1]")
+    until(lambda: (studio.picture() == before).all(), "the exact picture")
 
 
 def test_a_lost_daemon_is_reported_and_found_again(studio):
@@ -26,7 +72,7 @@ def test_a_lost_daemon_is_reported_and_found_again(studio):
     blender.settle(LIT_BALL)
     studio.daemon.kill()
     until(lambda: "Start chiarod" in blender("viewports()[0]._message"), "the message")
-    assert studio.relay.address in blender("viewports()[0]._message")
+    assert studio.proxy.address in blender("viewports()[0]._message")
     blender("sun.rotation_euler.y *= -1")
     studio.daemon.data = studio.daemon.folder / "another store"
     studio.daemon.start()

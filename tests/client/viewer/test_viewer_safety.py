@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from PIL import Image
 
 from support import TIMEOUT
 from support.certificates import start_guarded
+from support.proxy import NOTICE_SECONDS, Proxy
 from viewer_drop import drop_file
 from viewer_scenes import BALL, EXTENT, LIT
 from viewer_window import changed_share, share_of
@@ -42,6 +44,21 @@ def daemon_of(viewer):
 
 def copies(cli):
     return list(Path(cli.env["XDG_STATE_HOME"]).glob("chiaro/recovery/*"))
+
+
+def test_it_notices_a_dead_link_and_loses_no_edit(view, lone_cli, daemon, ball):
+    with Proxy(daemon) as proxy:
+        viewer = view(lone_cli, "--scene", ball.name, "--server", proxy.address)
+        viewer.drag(viewer.at(0, 0), viewer.at(0.1, 0))
+        proxy.flowing.clear()
+        start = time.monotonic()
+        viewer.wait("banner", "Reconnecting")
+        assert time.monotonic() - start < NOTICE_SECONDS
+        viewer.click(EXTENT, busy=True)
+        viewer.type("55", busy=True)
+        proxy.flowing.set()
+        viewer.rest()
+        assert viewer.state()["banner"] == "" and ball.get(EXTENT) == 55
 
 
 def test_it_outlasts_a_restart_of_its_server(view, lone_cli, start_daemon):

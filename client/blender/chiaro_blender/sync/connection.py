@@ -130,7 +130,8 @@ def upload(server: chiaro.Server, blobs: Iterable[Blob], known: set[str]) -> Non
     missing = set(server.missing(blob.digest for blob in wanted))
     for blob in wanted:
         if blob.digest in missing:
-            server.upload(blob.data)
+            # Callers try again themselves, and meanwhile tell the user. The upload then resumes.
+            server.upload(blob.data, retry_seconds=0)
         known.add(blob.digest)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import schema
-from ..client import chiaro, reflection
+from ..client import can_decode_lossy, chiaro, reflection
 from ..entries import DEFAULT_STYLE, Changes, Entries, Framing, Pose
 from .differences import Values, message_changes, scene_changes
 from .document import NAMED_SECTIONS, merge, overlaid, slot_styles
@@ -40,8 +40,10 @@ def _is_local_change(section: str, old: Any, new: Any) -> bool:
 class Stream:
     """Its owner sets `framing`, and reads the results on `notify`. A link does the rest."""
 
-    def __init__(self, notify: Callable[[], None]) -> None:
+    def __init__(self, notify: Callable[[], None], is_remote: bool) -> None:
         self._notify = notify
+        # The daemon sends lossy frames only while the link is too slow for lossless ones.
+        self._lossy = is_remote and can_decode_lossy()
         self.framing: Framing | None = None
         # Linear and premultiplied, bottom row first.
         self.picture: NDArray[np.float32] | None = None
@@ -184,7 +186,7 @@ class Stream:
                 wake()
 
         return scene.view(
-            framing.size, framing.samples, time, overrides={"camera": camera},
+            framing.size, framing.samples, time, overrides={"camera": camera}, lossy=self._lossy,
             on_frame=on_frame, on_reply=on_reply, on_link=on_link)
 
     def _receive(self, frame: chiaro.Frame) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 
 from .. import compat, names, publish, schema, viewport
-from ..client import scene_pb2, style_pb2
+from ..client import can_decode_lossy, scene_pb2, style_pb2
 from ..export import lights, nodes
 from ..preferences import paragraph
 from ..settings import messages, properties
@@ -63,6 +63,9 @@ class CHIARO_PT_render(_Panel, bpy.types.Panel):
             where = link.access.address or "Blender's own daemon"
             device = "the CPU" if link.state.status.software else link.state.status.renderer
             paragraph(layout, context, f"Drawing on {device} at {where}", "LINKED")
+            if link.access.address and not can_decode_lossy():
+                text = "With Pillow in Blender's Python, the viewport is quicker on a slow link."
+                paragraph(layout, context, text, "INFO")
         if not compat.display_is_exact(scene):
             box = layout.box()
             paragraph(box, context, "Colour management changes the styles' colours.", "INFO")

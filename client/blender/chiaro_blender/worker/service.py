@@ -46,9 +46,9 @@ class _Service:
                 self._close(key, *details)
 
     def _show(self, key: int, framings: dict[int, Framing | None]) -> None:
-        old = self._streams[key]
+        old, is_remote = self._streams[key], bool(self._links[key].access.address)
         streams = self._streams[key] = {
-            one: old.get(one) or Stream(self.wakeup.set) for one in framings}
+            one: old.get(one) or Stream(self.wakeup.set, is_remote) for one in framings}
         for one, framing in framings.items():
             streams[one].framing = framing
         self._links[key].streams = tuple(streams.values())
