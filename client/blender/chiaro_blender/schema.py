@@ -29,7 +29,9 @@ def start_values(field: Any) -> dict[str, Any]:
 @functools.cache
 def essentials(field: Any) -> list[Any]:
     """The fields of a layer kind of which one must be set: its start's, or their alternatives."""
-    start = start_values(field)
+    # Other messages, such as signals, are complete without their starting values.
+    is_kind = field.containing_oneof is not None and field.containing_type.name == "Layer"
+    start = start_values(field) if is_kind else {}
     return [
         one for one in field.message_type.fields
         if one.name in start or param(one).excludes in start

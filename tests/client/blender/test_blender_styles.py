@@ -226,3 +226,12 @@ def test_a_new_layer_of_any_kind_starts_as_the_schema_says(blender):
         """, kind=kind.name)
         start = json.loads(kind.GetOptions().Extensions[options_pb2.traits].start or "{}")
         assert layer[kind.name].keys() == start.keys()
+
+
+def test_a_signal_is_sent_without_the_values_that_editors_start_it_with(blender):
+    blender(STYLE_OF)
+    assert blender("""
+        tones = cel().chiaro.layers[0].tones
+        tones.use_signal, tones.signal.kind = True, "depth"
+        style_of(tones.id_data)["layers"][0]["tones"]["signal"]
+    """) == "depth"
