@@ -5,13 +5,17 @@ import re
 import socket
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
+import grpc
 import pytest
 import yaml
 from prometheus_client.parser import text_string_to_metric_families
 
 from calls import EXTENT, SIZE, RawView, ball_on, eventually, refused
 from support import TIMEOUT
+
+from chiaro.v1 import service_pb2_grpc
 
 
 class Page:
@@ -131,8 +135,11 @@ def test_a_port_in_use_stops_the_start(watched, command):
 
 def test_none_of_the_daemons_own_threads_wakes_while_idle(start_daemon):
     daemon = start_daemon("--metrics", "127.0.0.1:0", "--hang-timeout", "1")
-    server = daemon.connect()
-    ball_on(server)
+    with daemon.connect() as server:
+        ball_on(server)
+    # A bare channel, since the clients' keepalive pings must be answered.
+    channel = grpc.insecure_channel(daemon.address)
+    server = SimpleNamespace(stub=service_pb2_grpc.ChiaroStub(channel))
 
     def wakes():
         """gRPC's threads, which keep timers, have names of their own."""
@@ -148,7 +155,7 @@ def test_none_of_the_daemons_own_threads_wakes_while_idle(start_daemon):
         time.sleep(2)
         return wakes() == before
 
-    with RawView(server, "ball") as view:
+    with channel, RawView(server, "ball") as view:
         view.latest()
         Page(daemon).samples()
         time.sleep(1)

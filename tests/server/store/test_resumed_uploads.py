@@ -109,6 +109,20 @@ def test_a_read_only_token_cannot_begin_one(start_daemon, tmp_path):
     assert refusal(Attempt, daemon.connect(), image())[0] == "PERMISSION_DENIED"
 
 
+def test_a_limited_token_gains_a_blob_only_by_sending_all_of_it(start_daemon, tmp_path):
+    wide, limited = "wide-wide-wide-wide-wide", "limited-limited-limited"
+    (tmp_path / "tokens").write_text(f"{wide} name=ann\n{limited} name=ann scenes=shot-*\n")
+    daemon = start_daemon("--token-file", tmp_path / "tokens", client={"token": wide})
+    blob = image()
+    abandon(daemon.connect(), blob)
+    server = daemon.connect(token=limited)
+    attempt = Attempt(server, blob)
+    daemon.connect().upload(blob)
+    assert attempt.offset == 0 and server.missing([chiaro.digest(blob)])
+    attempt.finish(blob)
+    assert server.download(chiaro.digest(blob)) == blob
+
+
 def test_only_the_newest_parts_are_kept(start_daemon):
     daemon = start_daemon()
     ann, blobs = daemon.connect(user="ann"), [image(seed) for seed in range(9)]
