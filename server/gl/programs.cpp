@@ -22,7 +22,7 @@ namespace {
 constexpr size_t usual_programs = 96;
 constexpr size_t max_programs = 512;
 constexpr uint64_t recent_steps = 32;
-constexpr size_t max_shelved = 256;
+constexpr size_t max_binaries = 256;
 
 void expand(std::string_view text, std::set<std::string>& included, std::string& result) {
   constexpr std::string_view directive = "#include \"";
@@ -70,16 +70,16 @@ bool is_linked(const Handle& program) {
   return linked == GL_TRUE;
 }
 
-ProgramShelf::Binary binary_of(const Handle& program) {
+BinaryCache::Binary binary_of(const Handle& program) {
   GLint size = 0;
   glGetProgramiv(program.get(), GL_PROGRAM_BINARY_LENGTH, &size);
-  ProgramShelf::Binary binary{.bytes = std::vector<char>(size)};
+  BinaryCache::Binary binary{.bytes = std::vector<char>(size)};
   glGetProgramBinary(program.get(), size, nullptr, &binary.format, binary.bytes.data());
   return binary;
 }
 
 // A driver may refuse any binary.
-std::optional<Handle> load(const ProgramShelf::Binary& binary) {
+std::optional<Handle> load(const BinaryCache::Binary& binary) {
   Handle program = make_program();
   glProgramBinary(program.get(), binary.format, binary.bytes.data(),
                   static_cast<GLsizei>(binary.bytes.size()));
@@ -102,43 +102,43 @@ Handle link(const std::string& vertex, const std::string& fragment) {
 
 }  // namespace
 
-bool ProgramShelf::is_supported() {
+bool BinaryCache::is_supported() {
   GLint formats = 0;
   glGetIntegerv(GL_NUM_PROGRAM_BINARY_FORMATS, &formats);
   return formats > 0;
 }
 
-void ProgramShelf::put(const std::string& key, Binary binary) {
+void BinaryCache::put(const std::string& key, Binary binary) {
   const std::lock_guard lock(mutex_);
-  if (binaries_.size() >= max_shelved) binaries_.clear();
+  if (binaries_.size() >= max_binaries) binaries_.clear();
   binaries_[key] = std::move(binary);
 }
 
-std::optional<ProgramShelf::Binary> ProgramShelf::take(const std::string& key) {
+std::optional<BinaryCache::Binary> BinaryCache::take(const std::string& key) {
   const std::lock_guard lock(mutex_);
   const auto found = binaries_.extract(key);
   if (found.empty()) return {};
   return std::move(found.mapped());
 }
 
-Handle Programs::make(const std::string& key, const std::string& vertex,
-                      const std::string& fragment) {
-  if (const auto binary = options_.stocks_shelf ? std::nullopt : options_.shelf.take(key)) {
+Handle Programs::make(const std::string& vertex, const std::string& fragment) {
+  const std::string key = vertex + '\0' + fragment;
+  if (const auto binary = options_.compiles_ahead ? std::nullopt : options_.binaries.take(key)) {
     if (auto program = load(*binary)) return std::move(*program);
   }
   const bool for_cpu = options_.software && std::getenv("CHIARO_GPU_SHADERS") == nullptr;
   const std::string preamble = for_cpu ? "#define SOFTWARE\n" : "";
   Handle program = link(preamble + vertex, preamble + fragment);
-  if (!options_.stocks_shelf) return program;
-  const ProgramShelf::Binary binary = binary_of(program);
-  options_.shelf.put(key, binary);
+  if (!options_.compiles_ahead) return program;
+  const BinaryCache::Binary binary = binary_of(program);
+  options_.binaries.put(key, binary);
   // Drawing with what the other context will load makes the driver cache the code that it will
   // need.
   return load(binary).value_or(std::move(program));
 }
 
 void Programs::make_room() {
-  while (entries_.size() >= (options_.stocks_shelf ? usual_programs / 3 : usual_programs)) {
+  while (entries_.size() >= (options_.compiles_ahead ? usual_programs / 3 : usual_programs)) {
     const auto oldest = std::ranges::min_element(
         entries_, {}, [](const auto& old) { return old.second.last_step; });
     if (entries_.size() < max_programs && oldest->second.last_step + recent_steps > step_) return;
@@ -146,12 +146,14 @@ void Programs::make_room() {
   }
 }
 
-void Programs::use(const std::string& vertex, const std::string& fragment) {
-  const std::string key = vertex + '\0' + fragment;
-  auto entry = entries_.find(key);
-  if (entry == entries_.end()) {
+void Programs::use(uint64_t hash, const std::string& vertex, const std::string& fragment) {
+  const auto [first, last] = entries_.equal_range(hash);
+  auto entry = std::find_if(first, last, [&](const auto& known) {
+    return known.second.vertex == vertex && known.second.fragment == fragment;
+  });
+  if (entry == last) {
     make_room();
-    entry = entries_.emplace(key, Entry{make(key, vertex, fragment)}).first;
+    entry = entries_.emplace(hash, Entry{vertex, fragment, make(vertex, fragment)});
     ++compiled_;
   }
   entry->second.last_step = step_;

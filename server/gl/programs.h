@@ -12,7 +12,7 @@
 namespace chiaro::gl {
 
 // Linked programs on their way from one context to another. Safe to use from any thread.
-class ProgramShelf {
+class BinaryCache {
  public:
   struct Binary {
     GLenum format = 0;
@@ -32,9 +32,9 @@ class ProgramShelf {
 struct ProgramOptions {
   // Defines SOFTWARE in every stage, for shaders to take the way that is faster on a CPU.
   bool software = false;
-  ProgramShelf& shelf;
-  // Puts what it compiles on the shelf, rather than looking there first.
-  bool stocks_shelf = false;
+  BinaryCache& binaries;
+  // Puts what it compiles into `binaries`, rather than looking there first.
+  bool compiles_ahead = false;
 };
 
 // Compiles programs on first use, and keeps the most recently used.
@@ -46,30 +46,27 @@ class Programs {
  public:
   explicit Programs(const ProgramOptions& options) : options_(options) {}
 
-  // Makes the program current.
-  void use(const std::string& vertex, const std::string& fragment);
+  // Makes the program current. `hash` is any hash of its two stages.
+  void use(uint64_t hash, const std::string& vertex, const std::string& fragment);
   void begin_step() { ++step_; }
   // Safe to read from any thread.
   uint64_t compiled_count() const { return compiled_; }
 
  private:
   struct Entry {
+    std::string vertex;
+    std::string fragment;
     Handle program;
     uint64_t last_step = 0;
   };
 
   void make_room();
-  Handle make(const std::string& key, const std::string& vertex, const std::string& fragment);
+  Handle make(const std::string& vertex, const std::string& fragment);
 
   ProgramOptions options_;
-  std::unordered_map<std::string, Entry> entries_;
+  std::unordered_multimap<uint64_t, Entry> entries_;
   uint64_t step_ = 0;
   std::atomic<uint64_t> compiled_ = 0;
 };
-
-// The text of a stage that is one file.
-inline std::string stage_file(std::string_view name, const std::string& defines = {}) {
-  return defines + "#include \"" + std::string(name) + "\"\n";
-}
 
 }  // namespace chiaro::gl

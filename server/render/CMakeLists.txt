@@ -1,1 +1,1 @@
-chiaro_library(chiaro_render . chiaro_paint chiaro_gl chiaro_codec)
+chiaro_library(chiaro_render . chiaro_frame chiaro_gl)

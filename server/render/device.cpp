@@ -2,20 +2,11 @@
 
 #include <cstring>
 
-namespace chiaro {
-namespace {
-
-constexpr int texture_units = 32;
-// As in shaders/lib/frame.glsl.
-constexpr size_t relayed_values = 24;
-
-}  // namespace
-
-void scissor(const Region& region) { glScissor(region.x, region.y, region.width, region.height); }
+namespace chiaro::render {
 
 Device::Device(const gl::ProgramOptions& program_options, bool time_passes)
     : programs(program_options), stopwatch(time_passes) {
-  set_values({});
+  set_values(nullptr);
   glClipControl(GL_LOWER_LEFT, GL_ZERO_TO_ONE);
   glEnable(GL_SCISSOR_TEST);
   glDisable(GL_DITHER);
@@ -24,7 +15,7 @@ Device::Device(const gl::ProgramOptions& program_options, bool time_passes)
 
   GLint alignment = 1;
   glGetIntegerv(GL_UNIFORM_BUFFER_OFFSET_ALIGNMENT, &alignment);
-  part_stride_ = (sizeof(PartBlock) + alignment - 1) / alignment * alignment;
+  part_stride_ = (sizeof(frame::PartBlock) + alignment - 1) / alignment * alignment;
 
   for (const auto& [sampler, wrap] : {std::pair{linear_sampler_.get(), GL_CLAMP_TO_EDGE},
                                       std::pair{depth_sampler_.get(), GL_CLAMP_TO_BORDER}}) {
@@ -37,166 +28,122 @@ Device::Device(const gl::ProgramOptions& program_options, bool time_passes)
   glSamplerParameteri(depth_sampler_.get(), GL_TEXTURE_COMPARE_FUNC, GL_GEQUAL);
 }
 
-KeptPasses& Device::kept(const std::string& name) {
-  KeptPasses& passes = kept_[name];
-  passes.last_use = step_;
-  return passes;
-}
-
-void Device::forget(const std::string& name_prefix) {
-  std::erase_if(kept_, [&](const auto& entry) { return entry.first.starts_with(name_prefix); });
-}
-
 size_t Device::trim(size_t budget) {
   // Attached or bound, a texture would outlive its deletion.
-  detach();
-  unbind_textures();
+  unbind();
+  // A step that failed may have left either half uploaded.
+  part_table_.reset();
+  parts_.reset();
   constexpr size_t idle_bytes = size_t{256} << 20;
-  constexpr size_t max_kept = 256;
+  constexpr size_t max_cached_passes = 512;
   size_t evicted = assets.evict(SIZE_MAX);
   targets.trim(idle_bytes);
-  while (bytes() > budget || kept_.size() > max_kept) {
+  while (bytes() > budget || cache.size() > max_cached_passes) {
     targets.trim(0);
-    if (bytes() <= budget && kept_.size() <= max_kept) break;
-    const auto oldest = std::ranges::min_element(
-        kept_, {}, [](const auto& entry) { return entry.second.last_use; });
-    if (oldest == kept_.end() || oldest->second.last_use == step_) break;
-    kept_.erase(oldest);
+    if ((bytes() <= budget && cache.size() <= max_cached_passes) || !cache.evict_oldest()) break;
     ++evicted;
   }
   evicted += assets.evict(budget - std::min(budget, targets.bytes()));
-  ++step_;
+  cache.begin_step();
   assets.begin_step();
   programs.begin_step();
   return evicted;
 }
 
-void Device::set_frame(const FrameBlock& block) {
+void Device::use(const frame::ProgramSource& program) {
+  if (program_ == &program) return;
+  programs.use(program.hash, program.vertex, program.fragment);
+  program_ = &program;
+}
+
+void Device::set_frame(const frame::FrameBlock& block) {
   gl::refill(frame_buffer_, std::span(&block, 1));
-  glBindBufferBase(GL_UNIFORM_BUFFER, 0, frame_buffer_.get());
+  glBindBufferBase(GL_UNIFORM_BUFFER, frame::block_binding::frame, frame_buffer_.get());
 }
 
-void Device::set_values(std::vector<glm::vec4> values) {
-  values.resize(std::max(values.size(), relayed_values));
-  gl::refill(value_buffer_, std::span<const glm::vec4>(values));
-  glBindBufferBase(GL_UNIFORM_BUFFER, 2, value_buffer_.get());
+void Device::set_values(const frame::Values& values) {
+  // The vertex shader of a screen pass reads this many, however few the pass has.
+  std::array<glm::vec4, frame::relayed_values> padded{};
+  std::span<const glm::vec4> rows = padded;
+  if (values && values->size() > padded.size()) {
+    rows = *values;
+  } else if (values) {
+    std::ranges::copy(*values, padded.begin());
+  }
+  gl::refill(value_buffer_, rows);
+  glBindBufferBase(GL_UNIFORM_BUFFER, frame::block_binding::values, value_buffer_.get());
 }
 
-void Device::set_table(const std::vector<PartRow>& table) {
-  gl::refill(table_buffer_, std::span(table));
+void Device::set_part_table(const std::shared_ptr<const std::vector<frame::PartRow>>& rows) {
+  if (!rows || part_table_.lock() == rows) return;
+  gl::refill(table_buffer_, std::span(*rows));
   glTextureBuffer(table_texture_.get(), GL_RGBA32F, table_buffer_.get());
-  glBindTextureUnit(surface_buffers, table_texture_.get());
+  glBindTextureUnit(frame::texture_unit::part_table, table_texture_.get());
+  part_table_ = rows;
 }
 
-void Device::set_parts(const std::vector<Draw>& draws) {
-  std::vector<std::byte> bytes(draws.size() * part_stride_);
-  for (size_t i = 0; i < draws.size(); ++i) {
-    std::memcpy(&bytes[i * part_stride_], &draws[i].block, sizeof(PartBlock));
+void Device::set_parts(const std::shared_ptr<const frame::DrawList>& list) {
+  if (parts_.lock() == list) return;
+  std::vector<std::byte> bytes(list->draws.size() * part_stride_);
+  for (size_t i = 0; i < list->draws.size(); ++i) {
+    std::memcpy(&bytes[i * part_stride_], &list->draws[i].block, sizeof(frame::PartBlock));
   }
   gl::refill(part_buffer_, std::span<const std::byte>(bytes));
+  parts_ = list;
 }
 
 void Device::use_part(size_t index) const {
-  glBindBufferRange(GL_UNIFORM_BUFFER, 1, part_buffer_.get(),
-                    static_cast<GLintptr>(index * part_stride_), sizeof(PartBlock));
+  glBindBufferRange(GL_UNIFORM_BUFFER, frame::block_binding::part, part_buffer_.get(),
+                    static_cast<GLintptr>(index * part_stride_), sizeof(frame::PartBlock));
 }
 
-void Device::detach() {
-  for (GLenum i = 0; i < surface_buffers; ++i) {
+void Device::unbind() {
+  namespace unit = frame::texture_unit;
+  for (GLenum i = 0; i < frame::max_color_attachments; ++i) {
     glNamedFramebufferTexture(framebuffer_.get(), GL_COLOR_ATTACHMENT0 + i, 0, 0);
   }
   glNamedFramebufferTexture(framebuffer_.get(), GL_DEPTH_STENCIL_ATTACHMENT, 0, 0);
+  glBindImageTextures(0, frame::image_unit::end, nullptr);
+  glBindTextures(0, unit::part_table, nullptr);
+  glBindTextures(unit::first_free, unit::end - unit::first_free, nullptr);
+  // A clear under a program whose shadow sampler has no texture is undefined on some drivers.
+  glUseProgram(0);
+  program_ = nullptr;
 }
 
 void Device::draw_into(std::span<const gl::Target> colors, const gl::Target& depth, int layer) {
-  detach();
+  unbind();
   const GLuint framebuffer = framebuffer_.get();
-  const gl::RenderTarget* any = depth.get();
-  std::vector<GLenum> outputs{GL_NONE};
+  std::array<GLenum, frame::max_color_attachments> outputs{GL_NONE};
   for (GLenum i = 0; i < colors.size(); ++i) {
-    if (!colors[i]) continue;
-    any = colors[i].get();
-    glNamedFramebufferTexture(framebuffer, GL_COLOR_ATTACHMENT0 + i, any->texture.get(), 0);
-    outputs.resize(i + 1, GL_NONE);
-    outputs[i] = GL_COLOR_ATTACHMENT0 + i;
+    outputs.at(i) = GL_COLOR_ATTACHMENT0 + i;
+    glNamedFramebufferTexture(framebuffer, outputs.at(i), colors[i]->texture.get(), 0);
   }
-  if (any == nullptr) return;
-  glNamedFramebufferDrawBuffers(framebuffer, static_cast<GLsizei>(outputs.size()), outputs.data());
+  glNamedFramebufferDrawBuffers(framebuffer, std::max(static_cast<GLsizei>(colors.size()), 1),
+                                outputs.data());
+  glNamedFramebufferReadBuffer(framebuffer, outputs[0]);
   if (depth && depth->shape.layers > 0) {
     glNamedFramebufferTextureLayer(framebuffer, GL_DEPTH_ATTACHMENT, depth->texture.get(), 0,
                                    layer);
   } else if (depth) {
     glNamedFramebufferTexture(framebuffer, GL_DEPTH_STENCIL_ATTACHMENT, depth->texture.get(), 0);
   }
-  glViewport(0, 0, any->shape.width, any->shape.height);
-  drawn_into_ = {0, 0, any->shape.width, any->shape.height};
-  scissor(drawn_into_);
   for (const GLenum test :
        {GL_DEPTH_TEST, GL_STENCIL_TEST, GL_CULL_FACE, GL_BLEND, GL_CLIP_DISTANCE0}) {
     glDisable(test);
   }
 }
 
-void Device::clear_color(const Region& region, const glm::vec4& color) {
-  // Drivers clear a whole target several times as fast, for each pixel, as a part of one.
-  const auto area = [](const Region& of) { return int64_t{of.width} * of.height; };
-  scissor(4 * area(region) > area(drawn_into_) ? drawn_into_ : region);
-  glClearNamedFramebufferfv(framebuffer_.get(), GL_COLOR, 0, &color.x);
+void Device::bind(int unit, const gl::Target& target, frame::TargetUse::Access access) {
+  using Access = frame::TargetUse::Access;
+  if (access == Access::load || access == Access::store) {
+    glBindImageTexture(unit, target->texture.get(), 0, GL_FALSE, 0,
+                       access == Access::load ? GL_READ_ONLY : GL_WRITE_ONLY, target->shape.format);
+    return;
+  }
+  glBindTextureUnit(unit, target->texture.get());
+  const gl::Handle& sampler = access == Access::linear ? linear_sampler_ : depth_sampler_;
+  glBindSampler(unit, access == Access::fetch ? 0 : sampler.get());
 }
 
-void Device::blend(Blending blending) {
-  if (blending == Blending::replace) return glDisable(GL_BLEND);
-  glEnable(GL_BLEND);
-  glBlendFunc(blending == Blending::add ? GL_ONE : GL_ONE_MINUS_DST_ALPHA, GL_ONE);
-}
-
-void Device::mask(GLenum test, int value) {
-  glEnable(GL_STENCIL_TEST);
-  glStencilFunc(test, value, 0xFF);
-  glStencilOp(GL_KEEP, GL_KEEP, GL_KEEP);
-}
-
-void Device::use_screen_pass(const std::string& fragment, const Cells& cells) {
-  programs.use(gl::stage_file("passes/screen.vert", cells.marks ? "#define CELLS\n" : ""),
-               "#define SCREEN_FRAGMENT\n" + fragment);
-  screen_vertices_ = cells.marks ? 6 * cells.marks->shape.width * cells.marks->shape.height : 3;
-  if (!cells.marks) return;
-  // As in shaders/passes/screen.vert.
-  bind(0, cells.marks);
-  glUniform1i(8, cells.bits);
-}
-
-void Device::cover(const Region& region) {
-  scissor(region);
-  assets.bind_no_mesh();
-  glDrawArrays(GL_TRIANGLES, 0, screen_vertices_);
-}
-
-void Device::bind(int unit, const gl::Target& target, Filter filter) {
-  glBindTextureUnit(unit, target ? target->texture.get() : 0);
-  const gl::Handle& sampler = filter == Filter::linear ? linear_sampler_ : depth_sampler_;
-  glBindSampler(unit, filter == Filter::none ? 0 : sampler.get());
-}
-
-void Device::bind_as_image(int unit, const gl::Target& target) {
-  const GLuint texture = target ? target->texture.get() : 0;
-  glBindImageTexture(unit, texture, 0, GL_FALSE, 0, GL_READ_ONLY,
-                     target ? target->shape.format : GL_R8);
-}
-
-void Device::unbind_textures() {
-  glBindImageTextures(0, 4, nullptr);
-  glBindTextures(0, surface_buffers, nullptr);
-  glBindTextures(first_free_unit, texture_units - first_free_unit, nullptr);
-}
-
-void Device::read(const gl::Target& target, const Region& region, GLenum format, GLenum type,
-                  int row_length, void* pixels) {
-  stopwatch.stop();
-  draw_into(target);
-  glNamedFramebufferReadBuffer(framebuffer_.get(), GL_COLOR_ATTACHMENT0);
-  glPixelStorei(GL_PACK_ROW_LENGTH, row_length);
-  glReadPixels(region.x, region.y, region.width, region.height, format, type, pixels);
-}
-
-}  // namespace chiaro
+}  // namespace chiaro::render

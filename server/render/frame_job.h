@@ -1,47 +1,36 @@
 #pragma once
 
-#include "server/render/pipeline.h"
-#include "server/render/renderer.h"
+#include "server/render/pass_runner.h"
 
-namespace chiaro {
+namespace chiaro::render {
 
-// Draws a frame tile by tile and sample by sample, and gathers the picture.
+// Runs a list of passes tile by tile and sample by sample, and gathers the picture.
 class FrameJob {
  public:
-  FrameJob(Device& device, std::shared_ptr<const FramePlan> plan, const JobOptions& options);
+  FrameJob(Device& device, std::shared_ptr<const frame::PassList> list, std::string cache_owner);
+  FrameJob(const FrameJob&) = delete;
+  FrameJob& operator=(const FrameJob&) = delete;
 
-  // True once the picture is complete.
+  // Draws one sample of one tile, with the passes for the frame before and after it. True once the
+  // picture is complete.
   bool step();
   double progress() const;
+
   codec::Picture picture;
 
  private:
-  // One tile of one output, or of the data passes where `output` is null.
-  struct Piece {
-    const OutputPlan* output = nullptr;
-    size_t first_channel = 0;
-    Region tile;
-    Region window;
-  };
-
-  void add_pieces(const OutputPlan* output, const Region& region);
-  void add_channels();
-  bool draw_sample(const Piece& piece);
-  void gather_bytes(const Piece& piece, const gl::Target& source);
-  void gather_floats(const Piece& piece);
-  void gather_data(const Piece& piece);
-  void read_sight(paint::PickBuffer& sight);
+  // True once the tile is complete.
+  bool advance(PassRunner& runner);
 
   Device& device_;
-  std::shared_ptr<const FramePlan> plan_;
-  JobOptions options_;
-  std::vector<Piece> pieces_;
-  size_t next_piece_ = 0;
+  std::shared_ptr<const frame::PassList> list_;
+  std::string cache_owner_;
+  std::optional<PassRunner> runner_;
+  size_t next_tile_ = 0;
+  size_t next_pass_ = 0;
   int next_sample_ = 0;
-  gl::Target sums_;
+  size_t steps_done_ = 0;
+  size_t step_count_ = 0;
 };
 
-// All that a job keeps starts with this.
-inline std::string cache_prefix(const std::string& cache_name) { return cache_name + '\0'; }
-
-}  // namespace chiaro
+}  // namespace chiaro::render

@@ -5,10 +5,12 @@
 #include <bit>
 
 #include "server/gl/context.h"
-#include "server/scene/model.h"
 
-namespace chiaro {
+namespace chiaro::render {
 namespace {
+
+using frame::ImageUse;
+using frame::Wrap;
 
 GLint gl_wrap(Wrap wrap) {
   if (wrap == Wrap::clamp) return GL_CLAMP_TO_EDGE;
@@ -99,7 +101,8 @@ void GpuAssets::feed_uvs(Input input, const Draw& draw, size_t set) {
   if (set < sets.size()) feed(input, draw, draw.mesh->rest(), fmt::format("uv{}", set), sets[set]);
 }
 
-void GpuAssets::bind_mesh(const Draw& draw, uint32_t stored) {
+void GpuAssets::bind_mesh(const Draw& draw, frame::Channels channels) {
+  using enum frame::vertex::Input;
   const geometry::Mesh& mesh = *draw.mesh;
   const geometry::Mesh& rest = mesh.rest();
   glBindVertexArray(vertex_array_.get());
@@ -119,18 +122,18 @@ void GpuAssets::bind_mesh(const Draw& draw, uint32_t stored) {
   feed(color, draw, rest, "colors", rest.layout().colors);
   if (draw.base_map) feed_uvs(base_uv, draw, draw.base_map->uv_set);
   if (draw.normal_map) feed_uvs(normal_uv, draw, draw.normal_map->uv_set);
-  if ((stored & stored_uvs) != 0) feed_uvs(uv, draw, draw.uv_set);
-  if ((stored & stored_rest) != 0) {
+  if ((channels & frame::channel::uvs) != 0) feed_uvs(uv, draw, draw.uv_set);
+  if ((channels & frame::channel::rest) != 0) {
     feed(rest_position, positions(draw, rest), 3, sizeof(glm::vec3));
     feed(rest_normal, draw, rest, "normals", rest.normals());
   }
-  if ((draw.needs & stored_tangents) != 0) {
+  if ((draw.derived & frame::channel::tangents) != 0) {
     feed(tangent, draw, mesh, fmt::format("tangents{}", draw.tangent_set()),
          mesh.tangents(draw.tangent_set()));
   }
-  if ((draw.needs & stored_curvatures) != 0)
+  if ((draw.derived & frame::channel::curvatures) != 0)
     feed(curvatures, draw, mesh, "curvatures", mesh.curvatures());
-  if ((draw.needs & stored_smoothed) != 0) {
+  if ((draw.derived & frame::channel::smoothed) != 0) {
     const GLuint normals = buffer(
         draw, mesh, "smoothed", [&]() -> const auto& { return mesh.smoothed_normals(); });
     for (int i = 0; i < geometry::smoothing_scales; ++i) {
@@ -146,16 +149,16 @@ void GpuAssets::bind_mesh(const Draw& draw, uint32_t stored) {
   }
 }
 
-void GpuAssets::bind_table(int unit, const TableUse& use) {
+void GpuAssets::bind_table(int unit, const frame::Table& table) {
   // The entry's weak pointer keeps the address from being used again.
-  const std::string key = fmt::format("table {}", static_cast<const void*>(use.words.get()));
-  const GLuint words = cached(key, use.words, [&] {
-    Entry entry{gl::make_buffer(), use.words->size() * sizeof(uint32_t)};
-    gl::refill(entry.handle, std::span(*use.words));
+  const std::string key = fmt::format("table {}", static_cast<const void*>(table.get()));
+  const GLuint words = cached(key, table, [&] {
+    Entry entry{gl::make_buffer(), table->size() * sizeof(uint32_t)};
+    gl::refill(entry.handle, std::span(*table));
     return entry;
   });
-  const GLuint texture = cached(key + " texture", use.words,
-                                [] { return Entry{gl::make_texture(GL_TEXTURE_BUFFER)}; });
+  const GLuint texture =
+      cached(key + " texture", table, [] { return Entry{gl::make_texture(GL_TEXTURE_BUFFER)}; });
   glTextureBuffer(texture, GL_R32UI, words);
   glBindTextureUnit(unit, texture);
   glBindSampler(unit, 0);
@@ -215,4 +218,4 @@ size_t GpuAssets::evict(size_t budget) {
   return count;
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::render

@@ -3,22 +3,22 @@
 #include <functional>
 #include <unordered_map>
 
+#include "server/frame/pass.h"
 #include "server/gl/objects.h"
-#include "server/render/plan.h"
 
-namespace chiaro {
+namespace chiaro::render {
 
 // Meshes and images on the GPU. Each array is uploaded when a draw first needs it.
 class GpuAssets {
  public:
   GpuAssets();
 
-  // Sets up the vertex inputs of shaders/passes/geometry.vert for a view that stores `stored`.
-  void bind_mesh(const Draw& draw, uint32_t stored);
+  // Sets up the vertex inputs of shaders/passes/geometry.vert for a draw that stores `channels`.
+  void bind_mesh(const frame::MeshDraw& draw, frame::Channels channels);
   // For passes with no vertices.
   void bind_no_mesh() const { glBindVertexArray(empty_array_.get()); }
-  void bind_image(int unit, const ImageUse& use);
-  void bind_table(int unit, const TableUse& use);
+  void bind_image(int unit, const frame::ImageUse& use);
+  void bind_table(int unit, const frame::Table& table);
 
   // What is used from now on is safe from `evict`.
   void begin_step() { ++step_; }
@@ -29,22 +29,8 @@ class GpuAssets {
   uint64_t uploads() const { return uploads_; }
 
  private:
-  // The shader's locations.
-  enum Input : GLuint {
-    position,
-    normal,
-    tangent,
-    uv,
-    base_uv,
-    normal_uv,
-    color,
-    rest_position,
-    rest_normal,
-    curvatures,
-    attributes,
-    smoothed,
-    input_count = smoothed + geometry::smoothing_scales,
-  };
+  using Input = frame::vertex::Input;
+  using Draw = frame::MeshDraw;
 
   struct Entry {
     gl::Handle handle;
@@ -74,4 +60,4 @@ class GpuAssets {
   uint64_t uploads_ = 0;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::render

@@ -4,17 +4,17 @@
 #include "server/render/frame_job.h"
 #include "server/render/precompiler.h"
 
-namespace chiaro {
+namespace chiaro::render {
 
 struct Renderer::State {
   explicit State(const RendererOptions& options)
       : context(options.device, options.allow_software),
-        device({context.is_software(), shelf}, options.time_passes),
-        precompiler(context, shelf),
+        device({context.is_software(), binaries}, options.time_passes),
+        precompiler(context, binaries),
         info{context.renderer(), context.version(), context.is_software()},
         budget(options.memory_budget) {}
 
-  void tidy() {
+  void end_step() {
     device.stopwatch.stop();
     evictions += device.trim(budget);
     gpu_bytes = device.bytes();
@@ -22,7 +22,7 @@ struct Renderer::State {
   }
 
   gl::Context context;
-  gl::ProgramShelf shelf;
+  gl::BinaryCache binaries;
   Device device;
   Precompiler precompiler;
   RendererInfo info;
@@ -34,21 +34,23 @@ struct Renderer::State {
 
 namespace {
 
-class TidyJob : public RenderJob {
+// Checks for GL errors, and gets back within the memory budget, after each step.
+class CheckedJob : public RenderJob {
  public:
-  TidyJob(Renderer::State& state, std::shared_ptr<const FramePlan> plan, const JobOptions& options)
-      : state_(state), job_(state.device, std::move(plan), options) {}
+  CheckedJob(Renderer::State& state, std::shared_ptr<const frame::PassList> passes,
+             const std::string& cache_name)
+      : state_(state), job_(state.device, std::move(passes), cache_name) {}
 
   bool step() override {
     try {
       const bool done = job_.step();
       gl::Context::check_errors();
-      state_.tidy();
+      state_.end_step();
       return done;
     } catch (...) {
-      // After a GL error, no kept pass can be trusted.
-      state_.device.forget("");
-      state_.tidy();
+      // After a GL error, no cached pass can be trusted.
+      state_.device.cache.clear();
+      state_.end_step();
       // A reset makes any call fail, so it is the likelier cause.
       gl::Context::check_errors();
       throw;
@@ -73,15 +75,15 @@ const RendererInfo& Renderer::info() const { return state_->info; }
 
 Precompiler& Renderer::precompiler() const { return state_->precompiler; }
 
-std::unique_ptr<RenderJob> Renderer::start(std::shared_ptr<const FramePlan> plan,
-                                           const JobOptions& options) {
-  state_->precompiler.count_as_ready(*plan, options);
-  return std::make_unique<TidyJob>(*state_, std::move(plan), options);
+std::unique_ptr<RenderJob> Renderer::start(std::shared_ptr<const frame::PassList> passes,
+                                           const std::string& cache_name) {
+  state_->precompiler.count_as_ready(*passes);
+  return std::make_unique<CheckedJob>(*state_, std::move(passes), cache_name);
 }
 
 void Renderer::forget(const std::string& cache_name) {
-  state_->device.forget(cache_prefix(cache_name));
-  state_->tidy();
+  state_->device.cache.forget(cache_name);
+  state_->end_step();
 }
 
 std::map<std::string, uint64_t> Renderer::counters() const {
@@ -98,4 +100,4 @@ std::map<std::string, double> Renderer::pass_seconds() const {
   return state_->device.stopwatch.seconds();
 }
 
-}  // namespace chiaro
+}  // namespace chiaro::render

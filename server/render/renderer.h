@@ -1,3 +1,5 @@
+// The executor: it runs lists of passes on a GL context.
+//
 // Everything here belongs to the thread that made the `Renderer`, destructors included.
 #pragma once
 
@@ -9,9 +11,12 @@
 #include "server/codec/picture.h"
 #include "server/gl/context_lost.h"
 
-namespace chiaro {
+namespace chiaro::frame {
+struct PassList;
+}  // namespace chiaro::frame
 
-struct FramePlan;
+namespace chiaro::render {
+
 class Precompiler;
 
 struct RendererOptions {
@@ -19,7 +24,7 @@ struct RendererOptions {
   // works.
   std::string device;
   bool allow_software = true;
-  // For meshes, images and kept passes. What one frame needs is never refused.
+  // For meshes, images and cached passes. What one frame needs is never refused.
   size_t memory_budget = size_t{2} << 30;
   // Fills `Renderer::pass_seconds`.
   bool time_passes = false;
@@ -29,13 +34,6 @@ struct RendererInfo {
   std::string renderer;
   std::string gl_version;
   bool software = false;
-};
-
-struct JobOptions {
-  int samples = 1;
-  codec::PixelFormat format = codec::PixelFormat::srgb8;
-  // Jobs with the same name reuse each other's geometry and feature passes, where those still hold.
-  std::string cache_name;
 };
 
 // A frame in progress. Steps of different jobs may alternate freely. Destroy it to cancel.
@@ -58,10 +56,11 @@ class Renderer {
   const RendererInfo& info() const;
   // For any thread.
   Precompiler& precompiler() const;
-  // The renderer must outlive the job.
-  std::unique_ptr<RenderJob> start(std::shared_ptr<const FramePlan> plan,
-                                   const JobOptions& options);
-  // Frees the passes kept under a name.
+  // Jobs with the same `cache_name` reuse each other's cached passes. The renderer must outlive the
+  // job.
+  std::unique_ptr<RenderJob> start(std::shared_ptr<const frame::PassList> passes,
+                                   const std::string& cache_name);
+  // Frees the passes cached under a name.
   void forget(const std::string& cache_name);
   // "shaders_compiled", "geometry_passes", "feature_passes", "mesh_uploads", "evictions",
   // "gpu_bytes" and "gl_errors". Unlike the rest, safe to call from any thread.
@@ -76,4 +75,4 @@ class Renderer {
   std::unique_ptr<State> state_;
 };
 
-}  // namespace chiaro
+}  // namespace chiaro::render

@@ -120,7 +120,7 @@ void print_devices() {
 void announce(const Daemon& daemon, const Listener& listener,
               const std::optional<Listener>& metrics) {
   const Options& options = daemon.options;
-  const RendererInfo& info = daemon.scheduler.renderer().info();
+  const render::RendererInfo& info = daemon.scheduler.renderer().info();
   spdlog::info("chiarod {} renders with {} (OpenGL {}) and keeps its data in {}", version(),
                info.renderer, info.gl_version, options.data);
   if (info.software && options.device != "software") {

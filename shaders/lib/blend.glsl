@@ -1,7 +1,7 @@
 // The layer stack, blended as in the W3C's Compositing and Blending, with a coverage per channel.
 #include "lib/math.glsl"
 
-struct Paint {
+struct LayerColor {
   vec3 color;
   vec3 coverage;
 };
@@ -12,11 +12,11 @@ struct Canvas {
   vec3 alpha;
 };
 
-Paint paint_of(vec4 color) { return Paint(color.rgb, vec3(color.a)); }
+LayerColor layer_color(vec4 color) { return LayerColor(color.rgb, vec3(color.a)); }
 
 // One step of a blend through controls. Being convex, a run of these cannot leave their hull.
-Paint toward(Paint from, vec4 control, vec3 amount) {
-  return Paint(from.color * (1.0 - amount) + control.rgb * amount,
+LayerColor toward(LayerColor from, vec4 control, vec3 amount) {
+  return LayerColor(from.color * (1.0 - amount) + control.rgb * amount,
                from.coverage + (control.a - from.coverage) * amount);
 }
 
@@ -24,34 +24,34 @@ vec3 soft_step(vec3 x, float at, float softness) {
   return ease(share(x, at - softness / 2.0, at + softness / 2.0));
 }
 
-void cover(inout Canvas canvas, Paint paint) { canvas.alpha += paint.coverage * (1.0 - canvas.alpha); }
+void cover(inout Canvas canvas, LayerColor layer) { canvas.alpha += layer.coverage * (1.0 - canvas.alpha); }
 
-void blend_normal(inout Canvas canvas, Paint paint) {
-  canvas.color += paint.coverage * (paint.color - canvas.color);
-  cover(canvas, paint);
+void blend_normal(inout Canvas canvas, LayerColor layer) {
+  canvas.color += layer.coverage * (layer.color - canvas.color);
+  cover(canvas, layer);
 }
 
-void blend_add(inout Canvas canvas, Paint paint) {
-  canvas.color += paint.coverage * paint.color;
-  cover(canvas, paint);
+void blend_add(inout Canvas canvas, LayerColor layer) {
+  canvas.color += layer.coverage * layer.color;
+  cover(canvas, layer);
 }
 
-void blend_multiply(inout Canvas canvas, Paint paint) {
-  paint.color *= 1.0 - canvas.alpha + canvas.color;
-  blend_normal(canvas, paint);
+void blend_multiply(inout Canvas canvas, LayerColor layer) {
+  layer.color *= 1.0 - canvas.alpha + canvas.color;
+  blend_normal(canvas, layer);
 }
 
-void blend_screen(inout Canvas canvas, Paint paint) {
-  canvas.color += paint.coverage * paint.color * (1.0 - canvas.color);
-  cover(canvas, paint);
+void blend_screen(inout Canvas canvas, LayerColor layer) {
+  canvas.color += layer.coverage * layer.color * (1.0 - canvas.color);
+  cover(canvas, layer);
 }
 
-void blend_overlay(inout Canvas canvas, Paint paint) {
-  vec3 dark = 2.0 * canvas.color * paint.color;
-  vec3 light = canvas.alpha - 2.0 * (canvas.alpha - canvas.color) * (1.0 - paint.color);
-  paint.color = (1.0 - canvas.alpha) * paint.color +
+void blend_overlay(inout Canvas canvas, LayerColor layer) {
+  vec3 dark = 2.0 * canvas.color * layer.color;
+  vec3 light = canvas.alpha - 2.0 * (canvas.alpha - canvas.color) * (1.0 - layer.color);
+  layer.color = (1.0 - canvas.alpha) * layer.color +
                 mix(dark, light, greaterThan(2.0 * canvas.color, canvas.alpha));
-  blend_normal(canvas, paint);
+  blend_normal(canvas, layer);
 }
 
 // Straight colour and one alpha.

@@ -1,5 +1,5 @@
-// The camera and the window being drawn. Pixel rows run down; camera space has y up and looks
-// along -z. Mirrors `FrameBlock` in server/render/window.h.
+// The camera and the tile being drawn. Pixel rows run down; camera space has y up and looks
+// along -z. Mirrors `FrameBlock` in server/frame/blocks.h.
 #include "lib/color.glsl"
 
 struct Frame {
@@ -13,15 +13,15 @@ struct Frame {
   vec4 background_srgb;
   // Only pixels from xy up to, but not including, zw hold anything.
   ivec4 area;
-  // Of the window in the whole frame, with this sample's jitter.
+  // The tile's corner in the whole frame, with this sample's jitter.
   vec2 origin;
   vec2 frame_size;
-  vec2 window_size;
+  vec2 tile_size;
   // 1 or 0.
   float perspective;
-  // In scene units at depth 1.
+  // A pixel's width in scene units, at depth 1.
   float pixel_size;
-  // Pixels in one px.
+  // Device pixels for each reference pixel, which is 1/1080 of the frame's height.
   float px;
   // From 0 to 1 across a frame's samples, to turn sampling patterns by.
   float phase;
@@ -39,7 +39,7 @@ layout(location = 0) flat in vec4 relayed_frame[4];
 layout(location = 4) flat in ivec4 relayed_area;
 Frame frame = Frame(given_frame.projection, given_frame.camera_to_world, given_frame.clip_plane,
                     relayed_frame[0], relayed_frame[1], relayed_frame[2], relayed_area,
-                    given_frame.origin, given_frame.frame_size, given_frame.window_size,
+                    given_frame.origin, given_frame.frame_size, given_frame.tile_size,
                     relayed_frame[3].x, relayed_frame[3].y, relayed_frame[3].z, relayed_frame[3].w,
                     given_frame.sample_spacing);
 // gl_FragCoord reads a uniform too.

@@ -2,7 +2,7 @@
 //
 // Mipmap levels come from stored or worked-out slopes: the screen's own derivatives would reach
 // across silhouettes.
-#include "lib/surface.glsl"
+#include "lib/gbuffer.glsl"
 
 struct Placement {
   vec2 scale;

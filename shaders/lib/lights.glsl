@@ -1,4 +1,4 @@
-#include "lib/surface.glsl"
+#include "lib/gbuffer.glsl"
 
 // `turn` is the cosine and sine of each angle. `up` and `right` are the camera's, which a mirror's
 // view sees reflected.

@@ -1,5 +1,5 @@
-// Painted light and shade, from a table that server/render/paint_plan.cpp lays out.
-#include "lib/surface.glsl"
+// Painted light and shade, from a table that server/plan/paint_tables.cpp lays out.
+#include "lib/gbuffer.glsl"
 
 // Within its part.
 uint triangle_of(Surface s) { return texelFetch(shape_buffer, s.pixel, 0).w; }
@@ -40,8 +40,8 @@ float painted_offset(usamplerBuffer table, Surface s) {
   return read_grid(table, entry + 10, paint_link(table, entry + 9), place);
 }
 
-// For `read_sight` in server/render/frame_job.cpp. A float holds whole numbers of 24 bits.
-vec4 sighting(Surface s, int tone, float excess, float room) {
+// For `store_terms` in server/plan/pick.cpp. A float holds whole numbers of 24 bits.
+vec4 pick_texel(Surface s, int tone, float excess, float room) {
   uint triangle = triangle_of(s);
   uint rest = (triangle >> 24) | (uint(tone + 1) << 2) | (packHalf2x16(vec2(room, 0)) << 8);
   return vec4(excess, float(triangle & 0xFFFFFFu), float(rest), 1);

@@ -1,4 +1,4 @@
-// One draw of the geometry pass. Mirrors `PartBlock` in server/render/plan.h.
+// One draw of the geometry pass. Mirrors `PartBlock` in server/frame/blocks.h.
 layout(std140, binding = 1) uniform Part {
   mat4 to_camera;
   mat4 to_rest;

@@ -1,9 +1,9 @@
-// Cast shadows. Mirrors server/render/shadow_plan.h.
+// Cast shadows. Mirrors server/plan/shadows.cpp.
 //
 // Each face of a light has two layers. The first holds the nearest surface, and serves what faces
 // the light. The second holds only the far sides of solids, and serves what grazes it or faces
 // away: there an object does not shadow itself, so its own terminator is the only one.
-#include "lib/surface.glsl"
+#include "lib/gbuffer.glsl"
 
 struct ShadowMap {
   // From camera space into the light's, by rows.

@@ -1,4 +1,4 @@
-// A pass's numbers. For a style, server/render/shader_builder.cpp defines VALUE_COUNT and hands out
+// A pass's numbers. For a style, server/shading/shader_builder.cpp defines VALUE_COUNT and hands out
 // the places.
 #include "lib/frame.glsl"
 

@@ -1,34 +1,35 @@
-// Stores the nearest surface at each pixel, in the form that lib/surface.glsl reads.
-#include "lib/surface.glsl"
+// Stores the nearest surface at each pixel, in the form that lib/gbuffer.glsl reads.
+#include "lib/gbuffer.glsl"
 #include "lib/part.glsl"
 #include "lib/varyings.glsl"
 
-layout(binding = 9) uniform sampler2D base_map;
-layout(binding = 10) uniform sampler2D normal_map;
+layout(binding = 17) uniform sampler2D base_map;
+layout(binding = 18) uniform sampler2D normal_map;
 
-#ifndef DEPTH_ONLY
-layout(location = 0) out uvec4 surface;
+// The planner defines the name of each texture that this round writes as its location.
+#ifdef SURFACE
+layout(location = SURFACE) out uvec4 surface;
 #endif
 #ifdef SHAPE
-layout(location = 1) out uvec4 shape;
+layout(location = SHAPE) out uvec4 shape;
 #endif
 #ifdef UVS
-layout(location = 2) out uvec4 uv;
+layout(location = UVS) out uvec4 uv;
 #endif
 #ifdef TEXTURE
-layout(location = 3) out vec4 texture_color;
+layout(location = TEXTURE) out vec4 texture_color;
 #endif
 #ifdef VERTEX_COLORS
-layout(location = 4) out vec4 vertex_color;
+layout(location = VERTEX_COLORS) out vec4 vertex_color;
 #endif
 #ifdef REST
-layout(location = 5) out uvec4 rest;
+layout(location = REST) out uvec4 rest;
 #endif
 #ifdef SMOOTHED
-layout(location = 6) out uvec4 smoothed;
+layout(location = SMOOTHED) out uvec4 smoothed;
 #endif
 #ifdef ATTRIBUTES
-layout(location = 7) out vec4 attributes;
+layout(location = ATTRIBUTES) out vec4 attributes;
 #endif
 
 vec4 material_color() {
@@ -51,7 +52,7 @@ vec3 face_normal(vec3 v) {
 // `surface_buffer` holds the layer in front. Behind what can be seen through comes the next
 // surface; an opaque one stays, so that the filters see no false outline around it.
 bool is_peeled_away() {
-  uvec4 front = stored_at(this_pixel);
+  uvec4 front = gbuffer_at(this_pixel);
   int front_part = part_of(front.z);
   vec2 traits = part_row(front_part, row_traits).xy;
   float gap = point.depth / uintBitsToFloat(front.y) - 1.0;
@@ -76,7 +77,9 @@ void main() {
 #endif
   n *= side;
 
+#ifdef SURFACE
   surface = uvec4(pack_direction(n), floatBitsToUint(point.depth), point.id, 0);
+#endif
 #ifdef SLOPES
   surface.w = pack_pair(n.xy * power(max(dot(n, v), 0.1), -0.4) / field_range);
 #endif

@@ -4,7 +4,7 @@
 #include "lib/part.glsl"
 #include "lib/varyings.glsl"
 
-// Mirrors `Input` in server/render/gpu_assets.h.
+// Mirrors `vertex::Input` in server/frame/blocks.h.
 layout(location = 0) in vec3 position;
 layout(location = 1) in vec3 normal;
 layout(location = 2) in vec4 tangent;

@@ -1,4 +1,4 @@
-// One triangle that covers the window or, with CELLS, two for each marked cell of a grid over it.
+// One triangle that covers the tile or, with CELLS, two for each marked cell of a grid over it.
 #include "lib/frame.glsl"
 
 #ifdef SOFTWARE
@@ -18,7 +18,7 @@ vec2 corner() {
   ivec2 cell = ivec2(gl_VertexID / 6 % columns, gl_VertexID / 6 / columns);
   // The corners of an unmarked cell all coincide.
   if (texelFetch(marks, cell, 0).x != 0u) cell += ivec2(0x1a, 0x34) >> gl_VertexID % 6 & 1;
-  return min(vec2(cell << cell_bits) / frame.window_size, 1.0);
+  return min(vec2(cell << cell_bits) / frame.tile_size, 1.0);
 }
 #else
 vec2 corner() { return vec2(gl_VertexID == 1, gl_VertexID == 2) * 2.0; }
@@ -32,6 +32,6 @@ void main() {
                          vec4(frame.perspective, frame.pixel_size, frame.px, frame.phase));
   relayed_area = frame.area;
   for (int i = 0; i < relayed_values; ++i) relayed[i] = first_values[i];
-  relayed_place = place * frame.window_size;
+  relayed_place = place * frame.tile_size;
 #endif
 }

@@ -1,15 +1,19 @@
-// The end of every style's shader. server/render/style_compiler.cpp writes what comes before:
+// The end of every style's shader. server/shading/compiler.cpp writes what comes before:
 //   shade(s)         straight colour and alpha of the surface at a pixel
 //   overhang(pixel)  the same for its lines alone, where they lie over something else
-//   group            the number that its parts have in the part table
-// SRGB says that those colours are sRGB values. DIRECT writes the 8-bit picture at once, and
-// with NO_BACKGROUND needs no linear light to do so.
-#include "lib/surface.glsl"
+//   this_batch       the number that its parts have in the part table
+// Options:
+//   SRGB             those colours are sRGB values, not linear light
+//   DIRECT           write the finished 8-bit picture; with NO_BACKGROUND that needs no linear light
+//   OVERHANG         draw the lines over other batches and the background
+//   BEHIND           this is a peeled layer after the first
+//   SHARED_STENCIL   other batches have the same stencil value
+#include "lib/gbuffer.glsl"
 
 #ifndef COMPILED_STYLE
 vec4 shade(Surface s);
 vec4 overhang(ivec2 pixel);
-const int group = 0;
+const int this_batch = 0;
 #endif
 
 #if defined(OVERHANG) || !defined(SHARED_STENCIL)
@@ -21,14 +25,14 @@ void main() {
   Surface s = surface_at(this_pixel);
 #ifdef OVERHANG
 #ifdef SHARED_STENCIL
-  if (stored_at(s.pixel).z != 0u && group_of(s) == group) discard;
+  if (gbuffer_at(s.pixel).z != 0u && batch_of(s) == this_batch) discard;
 #endif
   vec4 color = overhang(s.pixel);
 #else
   vec4 color = shade(s);
 #endif
 #if defined(SHARED_STENCIL) && !defined(OVERHANG)
-  if (group_of(s) != group) discard;
+  if (batch_of(s) != this_batch) discard;
 #endif
 
 #ifdef SRGB

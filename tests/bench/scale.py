@@ -1,8 +1,10 @@
 """Large scenes, each beside a tenth of itself."""
 
 import math
+import subprocess
+import sys
 
-from support import meshes
+from support import BUILD, meshes
 from support.daemon import Daemon
 
 import chiaro
@@ -66,3 +68,15 @@ def many_triangles(rounds):
         return [chiaro.mesh_blob(**meshes.bumpy_torus(triangles))]
 
     return compared((500_000, 5_000_000), make_blobs, rounds)
+
+
+def planning(rounds):
+    program = BUILD / "tests" / "planning_bench"
+    if not program.exists():
+        sys.exit(f"{program} is missing; run deploy/build --tests")
+    output = subprocess.run([program, str(10 * rounds)], check=True, capture_output=True).stdout
+    one, many = map(float, output.split())
+    yield Row(
+        "Planning 1,000 parts: one style; 200 styles",
+        f"{ms(one)}; {ms(many)}, {many / one:.2f}×", "≤ 1.3×", many <= 1.3 * one,
+    )

@@ -12,9 +12,10 @@
 #include "proto/schema/style_file.h"
 #include "proto/schema/writer.h"
 #include "proto/schema/yaml.h"
-#include "server/render/prepare.h"
+#include "server/plan/prepare.h"
 #include "server/scene/library.h"
 #include "server/service/editing/draft.h"
+#include "server/shading/style_cache.h"
 #include "server/store/storage.h"
 #include "tests/fuzz/targets.h"
 #include "tests/proto/sample_scene.h"
@@ -71,7 +72,8 @@ void plan_frames(const pb::Scene& scene) {
   settings.set_height(48);
   settings.set_samples(1);
   settings.set_time(0.5);
-  prepare_frame(scene, settings, {}, library());
+  static shading::StyleCache styles;
+  plan::declare_passes(*plan::prepare_frame(scene, settings, {}, library(), styles).plan, {});
 }
 
 pb::Edit edit_of(std::string_view line) {

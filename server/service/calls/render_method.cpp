@@ -1,4 +1,4 @@
-#include "server/render/prepare.h"
+#include "server/plan/prepare.h"
 #include "server/service/calls/methods.h"
 #include "server/service/core/frames.h"
 #include "server/service/editing/draft.h"
@@ -37,11 +37,13 @@ void render(Daemon& daemon, Call& call) {
   MemoryBudget::Share memory(daemon.work_memory, memory_for_frame(settings, *scene.document),
                              call.caller, stop);
 
-  PreparedFrame prepared = prepare_frame(*scene.document, settings, {}, daemon.library);
-  const JobOptions options{.samples = static_cast<int>(settings.samples()),
-                           .format = format_for(settings.encoding()),
-                           .cache_name = request.has_scene() ? scene_cache_name(request.scene())
-                                                             : "document " + call.caller.user_id};
+  plan::PreparedFrame prepared =
+      plan::prepare_frame(*scene.document, settings, {}, daemon.library, *daemon.style_cache);
+  auto passes =
+      plan::declare_passes(*std::exchange(prepared.plan, nullptr),
+                           {static_cast<int>(settings.samples()), format_for(settings.encoding())});
+  const std::string cache_name =
+      request.has_scene() ? scene_cache_name(request.scene()) : "document " + call.caller.user_id;
   const auto is_in_the_way = [&] { return daemon.work_memory.has_queue(); };
   const auto send_progress = [&](double share) {
     daemon.jobs.set_progress(call.caller, share);
@@ -50,7 +52,7 @@ void render(Daemon& daemon, Call& call) {
     chunk.set_progress(share);
     call.write({chunk.SerializeAsString()}, is_in_the_way);
   };
-  DrawResult drawing = daemon.scheduler.draw({std::move(prepared.plan), options, Urgency::batch,
+  DrawResult drawing = daemon.scheduler.draw({std::move(passes), cache_name, Urgency::batch,
                                               call.caller.client, daemon.views.used() > 0},
                                              stop, send_progress);
   pb::FrameInfo info = describe_frame(settings, scene.revision, prepared.warnings, drawing.seconds);

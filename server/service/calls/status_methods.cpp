@@ -7,7 +7,7 @@ namespace chiaro::service {
 
 void get_status(Daemon& daemon, Call& call) {
   call.request<pb::GetStatusRequest>();
-  const RendererInfo& info = daemon.scheduler.renderer().info();
+  const render::RendererInfo& info = daemon.scheduler.renderer().info();
   pb::GetStatusResponse response;
   response.set_version(version());
   response.set_renderer(info.renderer);

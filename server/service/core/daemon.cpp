@@ -3,6 +3,7 @@
 #include <malloc.h>
 
 #include "server/service/core/frames.h"
+#include "server/shading/style_cache.h"
 
 namespace chiaro::service {
 namespace {
@@ -96,6 +97,7 @@ Daemon::Daemon(const Options& chosen)
       partial_uploads(storage, std::chrono::seconds(chosen.blob_grace)),
       library([this](const std::string& digest) { return storage.blobs().read(digest); },
               chosen.asset_memory),
+      style_cache(std::make_shared<shading::StyleCache>()),
       work_memory("work memory", chosen.work_memory, work_reserve(chosen)),
       stroke_memory("stroke memory", chosen.work_memory / 4) {}
 

@@ -15,6 +15,10 @@
 #include "server/service/transport/call.h"
 #include "server/store/storage.h"
 
+namespace chiaro::shading {
+class StyleCache;
+}  // namespace chiaro::shading
+
 namespace chiaro::service {
 
 inline constexpr uint64_t views_at_once = 64;
@@ -31,6 +35,7 @@ struct Daemon {
   store::Storage storage;
   PartialUploads partial_uploads;
   scene::AssetLibrary library;
+  const std::shared_ptr<shading::StyleCache> style_cache;
   MemoryBudget work_memory;
   // Apart, because a stroke holds up its scene's edits, and so must not queue behind a long render.
   MemoryBudget stroke_memory;

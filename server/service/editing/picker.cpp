@@ -44,15 +44,13 @@ Picker::Picker(Daemon& daemon, const pb::Scene& scene, const pb::Viewpoint& view
       stage_(overridden(scene, viewpoint, daemon.library),
              within(viewpoint.time(), -1e9, 1e9, "the time"), aspect_, {}, daemon.library) {}
 
-paint::PickBuffer Picker::draw(const Region& region, const SightRequest& request,
+paint::PickBuffer Picker::draw(const Region& region, const shading::PickRequest& request,
                                glm::dvec2 jitter) const {
   const auto picks = std::make_shared<paint::PickBuffer>(paint::PickBuffer{region, jitter});
-  daemon_.scheduler.draw({prepare_sight(stage_, width(), request, picks, daemon_.library),
-                          {.cache_name = "pick " + caller_.user_id},
-                          Urgency::quick,
-                          caller_.client,
-                          daemon_.views.used() > 0},
-                         {});
+  daemon_.scheduler.draw(
+      {plan::declare_pick(stage_, width(), request, picks, daemon_.library, *daemon_.style_cache),
+       "pick " + caller_.user_id, Urgency::quick, caller_.client, daemon_.views.used() > 0},
+      {});
   return std::move(*picks);
 }
 

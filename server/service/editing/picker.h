@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "server/paint/pick_buffer.h"
-#include "server/render/prepare.h"
+#include "server/plan/prepare.h"
 #include "server/scene/stage.h"
 #include "server/service/core/daemon.h"
 
@@ -27,7 +27,7 @@ class Picker {
   }
 
   // Waits for the renderer.
-  paint::PickBuffer draw(const Region& region, const SightRequest& request,
+  paint::PickBuffer draw(const Region& region, const shading::PickRequest& request,
                          glm::dvec2 jitter = {0, 0}) const;
 
  private:

@@ -14,14 +14,14 @@ using Stroke = pb::Edit::Stroke;
 
 constexpr int max_stroke_points = 20'000;
 
-SightRequest layer_of(const pb::Scene& scene, const Stroke& stroke) {
+shading::PickRequest layer_of(const pb::Scene& scene, const Stroke& stroke) {
   const Path path = find_existing(scene, parse_path(stroke.layer())).path;
   if (path.size() != 4 || path[0].name != "styles" || path[2].name != "layers" ||
       paint::paintable_layer(scene, path[1].name, path[3].name) == nullptr) {
     throw Error(Code::invalid, "only a primitive, tones or lit_sphere layer can be painted",
                 format_path(path));
   }
-  SightRequest request{path[1].name, path[3].name};
+  shading::PickRequest request{path[1].name, path[3].name};
   request.direction = stroke.mode() == Stroke::MODE_DARK ? -1 : 1;
   if (stroke.has_threshold()) {
     request.threshold = within(stroke.threshold(), -1e6, 1e6, "a stroke's threshold");
@@ -83,7 +83,7 @@ std::pair<int, std::vector<int>> landing_of(const Stroke& stroke, const paint::S
 
 // Light moves the step above the darkest tone that the stroke runs through, and dark the one below
 // the lightest. Specks of another tone do not count.
-int step_to_move(const SightRequest& request, const std::vector<int>& tones,
+int step_to_move(const shading::PickRequest& request, const std::vector<int>& tones,
                  const pb::Scene& scene) {
   const pb::Tones& layer = paint::paintable_layer(scene, request.style, request.layer)->tones();
   if (request.threshold || layer.basis() != pb::Tones::BASIS_STEP) return 0;
@@ -94,7 +94,7 @@ int step_to_move(const SightRequest& request, const std::vector<int>& tones,
 
 // The object's entry for the stroke, or -1, and a new one like it.
 std::pair<int, pb::Paint> entry_for(const pb::Object& object, const Stroke& stroke,
-                                    const SightRequest& layer) {
+                                    const shading::PickRequest& layer) {
   pb::Paint fresh;
   fresh.set_style(layer.style);
   fresh.set_layer(layer.layer);
@@ -158,7 +158,7 @@ void paint_stroke(Daemon& daemon, pb::Scene& scene, const Stroke& stroke, const 
   const scene::Stage& stage = picker.stage();
   // The layer must be a stored one, though overrides may change it.
   layer_of(scene, stroke);
-  SightRequest layer = layer_of(stage.scene, stroke);
+  shading::PickRequest layer = layer_of(stage.scene, stroke);
   if (!stroke.object().empty())
     find_existing(scene, {{.name = "objects"}, {.name = stroke.object()}});
   const paint::StrokeLine line = line_of(stroke, picker);

@@ -36,7 +36,7 @@ class Page {
 };
 
 void add_status(Page& page, Daemon& daemon) {
-  const RendererInfo& info = daemon.scheduler.renderer().info();
+  const render::RendererInfo& info = daemon.scheduler.renderer().info();
   page.add(MetricType::Gauge, "chiaro_info", "The version and the device.", 1,
            {{"version", version()}, {"renderer", info.renderer}});
   page.add(MetricType::Gauge, "chiaro_software", "1 if frames are drawn on the CPU.",

@@ -32,7 +32,7 @@ struct Scheduler::Ticket {
   LogFields log_fields = LogScope::fields();
   Clock::time_point arrival = Clock::now();
   // The GL thread's alone, until `done`.
-  std::unique_ptr<RenderJob> job;
+  std::unique_ptr<render::RenderJob> job;
   uint64_t last_turn = 0;
   DrawResult drawing;
   std::optional<Error> error;
@@ -45,9 +45,9 @@ struct Scheduler::Ticket {
   std::condition_variable_any advanced;
 
   // True if that was the last step.
-  bool advance(Renderer& renderer, Watchdog& watchdog) {
+  bool advance(render::Renderer& renderer, Watchdog& watchdog) {
     try {
-      if (!job) job = renderer.start(request.plan, request.options);
+      if (!job) job = renderer.start(request.passes, request.cache_name);
       if (!job->step()) return false;
       drawing.picture = job->take_picture();
     } catch (const ContextLost& loss) {
@@ -61,12 +61,12 @@ struct Scheduler::Ticket {
   }
 };
 
-Scheduler::Scheduler(const RendererOptions& options, Watchdog& watchdog)
+Scheduler::Scheduler(const render::RendererOptions& options, Watchdog& watchdog)
     : watchdog_(watchdog),
       renderer_(started_.get_future()),
       thread_([this, options](const std::stop_token& stop) {
         Watchdog::adopt_thread();
-        std::optional<Renderer> renderer;
+        std::optional<render::Renderer> renderer;
         try {
           started_.set_value(&renderer.emplace(options));
         } catch (const std::exception&) {
@@ -78,8 +78,8 @@ Scheduler::Scheduler(const RendererOptions& options, Watchdog& watchdog)
 
 DrawResult Scheduler::draw(DrawRequest request, const std::stop_token& stop,
                            const std::function<void(double share)>& on_progress) {
-  Precompiler& precompiler = renderer().precompiler();
-  if (request.precompiles) precompiler.compile(*request.plan, request.options, stop);
+  render::Precompiler& precompiler = renderer().precompiler();
+  if (request.precompiles) precompiler.compile(*request.passes, stop);
   if (stop.stop_requested()) fail_as_cancelled();
   const auto ticket = std::make_shared<Ticket>();
   ticket->request = std::move(request);
@@ -124,7 +124,7 @@ uint64_t Scheduler::jobs() const {
   return tickets_.size();
 }
 
-void Scheduler::serve(Renderer& renderer, const std::stop_token& stop) {
+void Scheduler::serve(render::Renderer& renderer, const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
   const auto has_work = [&] {
     return !watchdog_.has_tripped() && (!tickets_.empty() || !forgotten_.empty());
@@ -145,8 +145,8 @@ void Scheduler::serve(Renderer& renderer, const std::stop_token& stop) {
 }
 
 // Jobs go before caches, or an abandoned one could fill a cache that was just forgotten.
-void Scheduler::tidy(Renderer& renderer, std::unique_lock<std::mutex>& lock) {
-  std::vector<std::unique_ptr<RenderJob>> jobs;
+void Scheduler::tidy(render::Renderer& renderer, std::unique_lock<std::mutex>& lock) {
+  std::vector<std::unique_ptr<render::RenderJob>> jobs;
   tickets_.remove_if([&](const auto& ticket) {
     if (ticket->abandoned) jobs.push_back(std::move(ticket->job));
     return ticket->abandoned;
@@ -162,14 +162,15 @@ void Scheduler::tidy(Renderer& renderer, std::unique_lock<std::mutex>& lock) {
   lock.lock();
 }
 
-bool Scheduler::watched_step(Renderer& renderer, const std::shared_ptr<Ticket>& ticket) {
+bool Scheduler::watched_step(render::Renderer& renderer, const std::shared_ptr<Ticket>& ticket) {
   const auto fail_frame = [this, ticket](const Error& error) {
     const std::lock_guard lock(mutex_);
     ticket->fatal_error = error;
     ticket->advanced.notify_one();
   };
   const LogScope scope(ticket->log_fields);
-  const Watchdog::Step step(watchdog_, renderer.info().software, ticket->request.plan, fail_frame);
+  const Watchdog::Step step(watchdog_, renderer.info().software, ticket->request.passes,
+                            fail_frame);
   return ticket->advance(renderer, watchdog_);
 }
 
@@ -188,7 +189,8 @@ std::vector<FairShare<Urgency>::Contender> Scheduler::waiting_urgencies() const 
   return waiting;
 }
 
-void Scheduler::take_turn(Renderer& renderer, Urgency urgency, std::unique_lock<std::mutex>& lock) {
+void Scheduler::take_turn(render::Renderer& renderer, Urgency urgency,
+                          std::unique_lock<std::mutex>& lock) {
   std::map<std::string, std::vector<std::shared_ptr<Ticket>>> queues;
   std::vector<FairShare<std::string>::Contender> clients;
   for (const auto& ticket : tickets_) {

@@ -19,8 +19,9 @@ namespace chiaro::service {
 enum class Urgency { quick, refining, batch };
 
 struct DrawRequest {
-  std::shared_ptr<const FramePlan> plan;
-  JobOptions options;
+  std::shared_ptr<const frame::PassList> passes;
+  // Requests with the same name reuse each other's cached passes.
+  std::string cache_name;
   Urgency urgency = Urgency::batch;
   std::string client;
   // Its shaders are compiled beforehand, which takes a little longer but holds up no other job.
@@ -36,11 +37,11 @@ struct DrawResult {
 class Scheduler {
  public:
   // Returns at once, while OpenGL starts. Once the watchdog has tripped, nothing more is drawn.
-  Scheduler(const RendererOptions& options, Watchdog& watchdog);
+  Scheduler(const render::RendererOptions& options, Watchdog& watchdog);
 
   // Waits for OpenGL to start, and throws if it could not. Only the renderer's const methods
   // are for other threads.
-  const Renderer& renderer() const { return *renderer_.get(); }
+  const render::Renderer& renderer() const { return *renderer_.get(); }
 
   // Waits for the picture. Throws `Code::cancelled` as soon as it is told to stop.
   // `on_progress` runs on the caller's thread, for at most each hundredth of the work.
@@ -53,11 +54,11 @@ class Scheduler {
   using Clock = std::chrono::steady_clock;
   struct Ticket;
 
-  void serve(Renderer& renderer, const std::stop_token& stop);
-  void tidy(Renderer& renderer, std::unique_lock<std::mutex>& lock);
+  void serve(render::Renderer& renderer, const std::stop_token& stop);
+  void tidy(render::Renderer& renderer, std::unique_lock<std::mutex>& lock);
   std::vector<FairShare<Urgency>::Contender> waiting_urgencies() const;
-  void take_turn(Renderer& renderer, Urgency urgency, std::unique_lock<std::mutex>& lock);
-  bool watched_step(Renderer& renderer, const std::shared_ptr<Ticket>& ticket);
+  void take_turn(render::Renderer& renderer, Urgency urgency, std::unique_lock<std::mutex>& lock);
+  bool watched_step(render::Renderer& renderer, const std::shared_ptr<Ticket>& ticket);
   bool has(Urgency urgency) const;
 
   Watchdog& watchdog_;
@@ -72,8 +73,8 @@ class Scheduler {
   // Until then another quick frame is likely, and worth keeping a long step from starting.
   Clock::time_point quick_expected_until_;
 
-  std::promise<const Renderer*> started_;
-  std::shared_future<const Renderer*> renderer_;
+  std::promise<const render::Renderer*> started_;
+  std::shared_future<const render::Renderer*> renderer_;
   std::jthread thread_;
 };
 

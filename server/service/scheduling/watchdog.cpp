@@ -7,7 +7,7 @@
 #include <fstream>
 
 #include "proto/base/text.h"
-#include "server/render/plan.h"
+#include "server/frame/pass_list.h"
 
 namespace chiaro::service {
 namespace {
@@ -44,40 +44,20 @@ class Pulse {
 
 // On a slow GPU, if every triangle covered all of its part's region, and every shader and feature
 // took a whole timeout.
-Seconds worst_case_on_gpu(const FramePlan& plan, Seconds timeout) {
+Seconds worst_case_on_gpu(const frame::PassList& passes, Seconds timeout) {
   constexpr double fragments_per_second = 1e9;
-  constexpr double most_peels = 8;
-  double fragments = 0;
-  double stages = 0;
-  const auto triangles = [](const Draw& draw) {
-    return static_cast<double>(draw.mesh->layout().submeshes[draw.submesh].triangle_count);
-  };
-  const auto add_view = [&](const ViewPlan& view) {
-    stages += static_cast<double>(view.groups.size() + view.features.size());
-    for (const Draw& draw : view.draws) {
-      fragments += triangles(draw) * std::max(draw.region.width, 1) *
-                   std::max(draw.region.height, 1) * (view.peels ? most_peels : 1);
-    }
-  };
-  for (const OutputPlan& output : plan.outputs) {
-    add_view(output.view);
-    std::ranges::for_each(output.mirrors, add_view);
-  }
-  for (const ShadowPlan& shadow : plan.shadows) {
-    for (const std::vector<Draw>& layer : shadow.layers) {
-      for (const Draw& draw : layer) fragments += triangles(draw) * shadow.size * shadow.size;
-    }
-  }
-  return stages * timeout + Seconds(fragments / fragments_per_second);
+  const frame::Workload work = workload_of(passes);
+  return work.shaders * timeout + Seconds(work.fragments / fragments_per_second);
 }
 
 }  // namespace
 
-Watchdog::Step::Step(Watchdog& watchdog, bool in_software, std::shared_ptr<const FramePlan> plan,
+Watchdog::Step::Step(Watchdog& watchdog, bool in_software,
+                     std::shared_ptr<const frame::PassList> passes,
                      std::function<void(const Error&)> on_failure)
     : watchdog_(watchdog) {
   auto step = std::make_shared<const Watched>(Watched{std::chrono::steady_clock::now(), in_software,
-                                                      std::move(plan), std::move(on_failure),
+                                                      std::move(passes), std::move(on_failure),
                                                       LogScope::fields()});
   const std::lock_guard lock(watchdog_.mutex_);
   watchdog_.step_ = std::move(step);
@@ -136,7 +116,7 @@ void Watchdog::watch(const std::stop_token& stop) {
         return trip(fmt::format("the renderer hung: it did nothing for {} s", timeout_.count()));
       }
     } else if (age >=
-               timeout_ + (step->plan ? worst_case_on_gpu(*step->plan, timeout_) : Seconds())) {
+               timeout_ + (step->passes ? worst_case_on_gpu(*step->passes, timeout_) : Seconds())) {
       return trip(fmt::format("the renderer hung: one step took over {:.0f} s", age.count()));
     }
     if (looks == looks_per_timeout) {

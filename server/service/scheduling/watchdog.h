@@ -14,9 +14,9 @@
 #include "proto/base/file.h"
 #include "server/service/support/log.h"
 
-namespace chiaro {
-struct FramePlan;
-}  // namespace chiaro
+namespace chiaro::frame {
+struct PassList;
+}  // namespace chiaro::frame
 
 namespace chiaro::service {
 
@@ -26,9 +26,9 @@ class Watchdog {
   // Watched while it lives. There is one at a time.
   class Step {
    public:
-    // `plan` is null for housekeeping. `on_failure` may be called on any thread, even just after
+    // `passes` is null for housekeeping. `on_failure` may be called on any thread, even just after
     // the step has ended.
-    Step(Watchdog& watchdog, bool in_software, std::shared_ptr<const FramePlan> plan = {},
+    Step(Watchdog& watchdog, bool in_software, std::shared_ptr<const frame::PassList> passes = {},
          std::function<void(const Error&)> on_failure = {});
     Step(const Step&) = delete;
     Step& operator=(const Step&) = delete;
@@ -56,7 +56,7 @@ class Watchdog {
   struct Watched {
     std::chrono::steady_clock::time_point start;
     bool in_software = false;
-    std::shared_ptr<const FramePlan> plan;
+    std::shared_ptr<const frame::PassList> passes;
     std::function<void(const Error&)> on_failure;
     LogFields log_fields;
   };

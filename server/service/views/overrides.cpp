@@ -137,15 +137,15 @@ void Overrides::set_vertices(const pb::ViewRequest::VertexOverride& request) {
   at_path(vertices_path(request.object()), [&] {
     const pb::Object* object = find_object(*scene_, request.object());
     if (object == nullptr) reject("there is no object {}", in_quotes(request.object()));
-    const auto loaded = load_vertices(request.vertices());
+    const auto loaded = plan::load_vertices(request.vertices());
     scene::check_fit(*daemon_->library.model(object->model()), *loaded);
     vertices_[request.object()] = std::make_shared<const VertexEntry>(
         VertexEntry{request.vertices(), loaded, object->model()});
   });
 }
 
-VertexOverrides Overrides::vertices() const {
-  VertexOverrides vertices;
+plan::VertexOverrides Overrides::vertices() const {
+  plan::VertexOverrides vertices;
   for (const auto& [object, entry] : vertices_) vertices[object] = entry->loaded;
   return vertices;
 }

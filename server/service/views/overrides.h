@@ -1,7 +1,7 @@
 // What a view shows in place of the stored scene.
 #pragma once
 
-#include "server/render/prepare.h"
+#include "server/plan/prepare.h"
 #include "server/service/core/daemon.h"
 
 namespace chiaro::service {
@@ -29,7 +29,7 @@ class Overrides {
 
   const std::shared_ptr<const pb::Scene>& scene() const { return scene_; }
   uint64_t revision() const { return stored_.revision; }
-  VertexOverrides vertices() const;
+  plan::VertexOverrides vertices() const;
   // The overrides that have been dropped since the last call.
   std::vector<DroppedOverride> take_dropped() { return std::exchange(dropped_, {}); }
   // Whether there is an override at exactly this path, as `format_path` spells it.

@@ -72,7 +72,9 @@ class View {
   // A quick frame's state, and its plan if that serves the refined frame too.
   struct PendingFrame {
     ViewSnapshot snapshot;
-    std::optional<PreparedFrame> prepared;
+    std::optional<plan::PreparedFrame> prepared;
+    // Those of `prepared` for one sample.
+    std::shared_ptr<const frame::PassList> quick_passes;
     bool stands_in = false;
   };
 
@@ -179,7 +181,7 @@ class View {
     const pb::RenderSettings settings = quick_settings(wanted, format);
     // With nothing to show meanwhile and nobody to hold up, the frame compiles its own shaders.
     if ((shown_ || daemon_.views.used() > 1) && lacks_shaders(pending, settings)) {
-      start_compiling(pending.prepared->plan);
+      start_compiling(pending.quick_passes);
       if (shown_) draw_stand_in(pending.snapshot, format);
       return std::nullopt;
     }
@@ -193,31 +195,33 @@ class View {
     return pending;
   }
 
-  Precompiler& precompiler() const { return daemon_.scheduler.renderer().precompiler(); }
+  render::Precompiler& precompiler() const { return daemon_.scheduler.renderer().precompiler(); }
 
   void prepare(PendingFrame& pending, const pb::RenderSettings& settings) const {
     if (pending.prepared) return;
-    pending.prepared = prepare_frame(*pending.snapshot.scene, settings, pending.snapshot.vertices,
-                                     daemon_.library);
+    pending.prepared =
+        plan::prepare_frame(*pending.snapshot.scene, settings, pending.snapshot.vertices,
+                            daemon_.library, *daemon_.style_cache);
+    pending.quick_passes = plan::declare_passes(*pending.prepared->plan, {});
   }
 
   // False too for a state that cannot be prepared, which `draw` then reports.
   bool lacks_shaders(PendingFrame& pending, const pb::RenderSettings& settings) const {
     try {
       prepare(pending, settings);
-      return !precompiler().is_ready(*pending.prepared->plan, {});
+      return !precompiler().is_ready(*pending.quick_passes);
     } catch (const std::exception&) {
       return false;
     }
   }
 
   // Whatever is newest when it ends gets its turn then.
-  void start_compiling(const std::shared_ptr<const FramePlan>& plan) {
+  void start_compiling(const std::shared_ptr<const frame::PassList>& passes) {
     bool busy = false;
     signal([&] { busy = std::exchange(compiling_, true); });
     if (busy) return;
-    compiler_ = std::jthread([this, plan](const std::stop_token& stop) {
-      guarded([&] { precompiler().compile(*plan, {}, stop); });
+    compiler_ = std::jthread([this, passes](const std::stop_token& stop) {
+      guarded([&] { precompiler().compile(*passes, stop); });
       signal([&] { compiling_ = false, mark_stale(); });
     });
   }
@@ -239,13 +243,12 @@ class View {
     try {
       prepare(pending, settings);
       const int samples = static_cast<int>(settings.samples());
-      DrawResult drawing =
-          daemon_.scheduler.draw({pending.prepared->plan,
-                                  {.samples = samples, .cache_name = cache_name_},
-                                  samples == 1 ? Urgency::quick : Urgency::refining,
-                                  call_.caller.client,
-                                  samples > 1},
-                                 stop);
+      DrawResult drawing = daemon_.scheduler.draw(
+          {samples == 1 ? pending.quick_passes
+                        : plan::declare_passes(*pending.prepared->plan, {samples}),
+           cache_name_, samples == 1 ? Urgency::quick : Urgency::refining, call_.caller.client,
+           samples > 1},
+          stop);
       std::vector<std::string> warnings = snapshot.warnings;
       std::ranges::copy(pending.prepared->warnings, std::back_inserter(warnings));
       pb::FrameInfo info = describe_frame(settings, snapshot.revision, warnings, drawing.seconds);

@@ -9,7 +9,7 @@ namespace chiaro::service {
 struct ViewSnapshot {
   std::shared_ptr<const pb::Scene> scene;
   uint64_t revision = 0;
-  VertexOverrides vertices;
+  plan::VertexOverrides vertices;
   pb::RenderSettings settings;
   bool lossless = false;
   uint64_t sequence = 0;

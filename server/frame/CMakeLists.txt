@@ -1,0 +1,1 @@
+chiaro_library(chiaro_frame . chiaro_geometry chiaro_codec)

@@ -1,0 +1,1 @@
+chiaro_library(chiaro_plan . chiaro_shading chiaro_paint)

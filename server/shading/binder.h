@@ -1,0 +1,83 @@
+// Binding gives a compiled style the numbers and textures of one material batch in one frame.
+#pragma once
+
+#include "server/scene/lights.h"
+#include "server/shading/filter.h"
+#include "server/shading/output.h"
+#include "server/shading/structure.h"
+
+namespace chiaro::shading {
+
+// Index into the view's `FilterSet`.
+struct FilterUse {
+  size_t index = 0;
+  // The batch's lines lie within the filter's cells.
+  bool bounds_lines = false;
+};
+// Index into the frame's shadow maps.
+struct ShadowUse {
+  size_t index = 0;
+};
+// What the batch's mirror shows.
+struct ReflectionUse {};
+using TextureUse = std::variant<frame::ImageUse, frame::Table, FilterUse, ShadowUse, ReflectionUse>;
+
+// How a shader finds its way into one light's shadow map.
+struct ShadowLookup {
+  size_t index = 0;
+  glm::dmat4 world_to_light{1};
+  // As `lens` and `grain` in shaders/lib/shadow.glsl.
+  glm::dvec4 lens{0};
+  glm::dvec3 grain{0};
+};
+
+// What the planner works out for a view when a style asks for it.
+class ViewResources {
+ public:
+  virtual ~ViewResources() = default;
+  virtual std::shared_ptr<const ImageAsset> image(const std::string& reference) = 0;
+  virtual const ShadowLookup& shadow_map(const scene::PlacedLight& light) = 0;
+  // The paint of a batch's parts on one layer, as shaders/lib/painted.glsl reads it.
+  virtual frame::Table paint_table(size_t batch, const std::string& layer) = 0;
+  // Of the whole scene, in camera space.
+  virtual const geometry::Box& seen_bounds() const = 0;
+  virtual void warn(std::string warning) = 0;
+};
+
+// How a style's stack names a light: by its role, or else by its index among the scene's.
+struct LightName {
+  std::optional<std::string> role;
+  int index = -1;
+
+  bool operator==(const LightName&) const = default;
+  scene::PlacedLight place(const scene::Stage& stage, const pb::Object& object) const {
+    return role ? scene::light_in_role(stage, object, *role) : scene::place_light(stage, index);
+  }
+};
+
+struct Binder {
+  const LiveStyle& live;
+  const scene::Stage& stage;
+  // Any of the batch's objects, which all have the same lights.
+  const pb::Object& object;
+  // The view's, which may be a mirror's.
+  const scene::Camera& camera;
+  const frame::Canvas& canvas;
+  const Output& output;
+  ViewResources& resources;
+  FilterSet& filters;
+  size_t batch = 0;
+  // The size of a pixel at the batch's nearest point, in scene units.
+  double finest_pixel = 1;
+  // One for each of `CompiledStyle::lights`.
+  std::vector<scene::PlacedLight> lights;
+
+  // Bindings raise these, in pixels: how far the batch's lines lie outside its parts, and how far
+  // from a pixel its shader reads.
+  int overhang = 0;
+  int reach = 0;
+  // A bit for each filter that its lines are drawn from.
+  int line_bits = 0;
+};
+
+}  // namespace chiaro::shading
