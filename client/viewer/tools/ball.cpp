@@ -15,7 +15,7 @@ glm::vec2 heading_of(const glm::vec2& vector) {
   return glm::length(vector) > 1e-6F ? glm::normalize(vector) : glm::vec2(1, 0);
 }
 
-// As in shaders/lib/lit_sphere.glsl. It is its own inverse, and takes the light to -z.
+// As in shaders/layers/lit_sphere.glsl. It is its own inverse, and takes the light to -z.
 glm::vec3 mirrored(const glm::vec3& direction, const glm::vec3& light) {
   const glm::vec3 sum = light + glm::vec3(0, 0, 1);
   return glm::reflect(direction,

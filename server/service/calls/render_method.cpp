@@ -52,9 +52,9 @@ void render(Daemon& daemon, Call& call) {
     chunk.set_progress(share);
     call.write({chunk.SerializeAsString()}, is_in_the_way);
   };
-  DrawResult drawing = daemon.scheduler.draw({std::move(passes), cache_name, Urgency::batch,
-                                              call.caller.client, daemon.views.used() > 0},
-                                             stop, send_progress);
+  DrawResult drawing = daemon.scheduler.draw(
+      {std::move(passes), cache_name, Urgency::batch, call.caller.client, daemon.views.used() > 0},
+      stop, send_progress);
   pb::FrameInfo info = describe_frame(settings, scene.revision, prepared.warnings, drawing.seconds);
   info.set_refined(true);
   info.MergeFrom(prepared.staging);
