@@ -9,6 +9,7 @@ function(chiaro_unit_tests name folder)
   add_executable(${name}_test ${sources})
   target_link_libraries(${name}_test PRIVATE GTest::gtest_main GTest::gmock ${ARGN})
   target_compile_options(${name}_test PRIVATE -O0)
+  chiaro_join_sources(${name}_test)
   set_target_properties(${name}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 endfunction()
 
