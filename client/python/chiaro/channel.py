@@ -19,6 +19,7 @@ from .v1 import service_pb2, service_pb2_grpc
 
 _MESSAGE_BYTES = 256 << 20
 _RECONNECT_SECONDS = 0.7
+_PING_TIMEOUT_MS = 6000
 
 
 def is_local(address: str) -> bool:
@@ -47,6 +48,22 @@ def _certificates(file: str | os.PathLike[str]) -> bytes:
     if b"-----BEGIN " not in text:
         raise Error(f"{file} holds no PEM certificate")
     return text
+
+
+def _ping_timeout_options() -> list[tuple[str, int]]:
+    """Newer gRPC has one time-out for all pings, a minute by default, which overrules ours.
+
+    That includes the pings that size its receive window, and on a slow link those wait behind the
+    data for longer than our time-out. A fixed window needs none.
+    """
+    if tuple(map(int, grpc.__version__.split(".")[:2])) < (1, 59):
+        return []
+    return [
+        ("grpc.http2.ping_timeout_ms", _PING_TIMEOUT_MS),
+        ("grpc.http2.bdp_probe", 0),
+        ("grpc.http2.lookahead_bytes", 16 << 20),
+        ("grpc.http2.max_frame_size", 4 << 20),
+    ]
 
 
 class _Stub:
@@ -89,7 +106,8 @@ class Channel:
             # Together these notice a dead link within 10 s. The time-out must stay above 5 s, which
             # is how often gRPC reads the socket while no thread waits in a call.
             ("grpc.keepalive_time_ms", 3000),
-            ("grpc.keepalive_timeout_ms", 6000),
+            ("grpc.keepalive_timeout_ms", _PING_TIMEOUT_MS),
+            *_ping_timeout_options(),
             ("grpc.http2.max_pings_without_data", 0),
             ("grpc.service_config_disable_resolution", 1),
             # Otherwise a new connection inherits the back-off of an old one to the same address.

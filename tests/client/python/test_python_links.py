@@ -87,10 +87,10 @@ def test_an_upload_outlasts_a_restart_and_gives_up_without_one(start_daemon):
             assert refusal(upload.result, TIMEOUT).code == "UNAVAILABLE"
 
 
-def test_a_link_that_is_only_slow_is_not_taken_for_dead(proxy, remote, server):
-    """The upload lies in buffers, ahead of any ping, for longer than the keepalive waits."""
+def test_a_link_that_is_only_slow_is_not_taken_for_dead(proxy, remote):
+    """The blob lies in buffers, ahead of any ping, for longer than the keepalive waits."""
     blob, proxy.bits_per_second = noise(6, 640), 1e6
-    assert server.download(remote.upload(blob, retry_seconds=0)) == blob
+    assert remote.download(remote.upload(blob, retry_seconds=0)) == blob
 
 
 @pytest.mark.parametrize("background", ["#f0e8d0", "#00000000"], ids=["opaque", "transparent"])
