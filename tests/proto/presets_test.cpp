@@ -10,10 +10,10 @@ pb::Layer checked_layer(const std::string& yaml) {
   return scene_from("styles: {look: {layers: [" + yaml + "]}}").styles(0).layers(0);
 }
 
-void collect_types(MessageType type, std::set<MessageType>& types) {
+void collect_every_type(MessageType type, std::set<MessageType>& types) {
   if (type == nullptr || !types.insert(type).second) return;
   for (int i = 0; i < type->field_count(); ++i) {
-    collect_types(type->field(i)->message_type(), types);
+    collect_every_type(type->field(i)->message_type(), types);
   }
 }
 
@@ -44,7 +44,7 @@ TEST(Traits, StartEveryLayerKindValid) {
 
 TEST(Traits, StartEveryMessageValid) {
   std::set<MessageType> types;
-  collect_types(pb::Scene::descriptor(), types);
+  collect_every_type(pb::Scene::descriptor(), types);
   int checked = 0;
   for (const MessageType type : types) {
     for (int i = 0; i < type->field_count(); ++i) {

@@ -24,14 +24,14 @@ Picture ramp() {
   return picture;
 }
 
-std::string text_of(const Bytes& bytes) { return {bytes.begin(), bytes.end()}; }
+std::string as_string(const Bytes& bytes) { return {bytes.begin(), bytes.end()}; }
 
 std::vector<std::string> both_files() {
-  return {text_of(encode_png(ramp())), text_of(encode_jpeg_over_white(ramp()))};
+  return {as_string(encode_png(ramp())), as_string(encode_jpeg_over_white(ramp()))};
 }
 
 std::string png_claiming(uint32_t width, uint32_t height) {
-  std::string file = text_of(encode_png(ramp()));
+  std::string file = as_string(encode_png(ramp()));
   const auto put = [&](size_t at, uint32_t number) {
     for (size_t i = 0; i < 4; ++i) file[at + i] = static_cast<char>(number >> (24 - 8 * i));
   };
@@ -42,7 +42,7 @@ std::string png_claiming(uint32_t width, uint32_t height) {
 }
 
 TEST(DecodeImage, ReadsPngExactly) {
-  const Image image = decode_image(text_of(encode_png(ramp())));
+  const Image image = decode_image(as_string(encode_png(ramp())));
   EXPECT_EQ(image.width, 23);
   EXPECT_EQ(image.height, 17);
   EXPECT_EQ(image.pixels, ramp().pixels);
@@ -50,7 +50,7 @@ TEST(DecodeImage, ReadsPngExactly) {
 
 TEST(DecodeImage, ReadsJpegClosely) {
   const Picture picture = ramp();
-  const Image image = decode_image(text_of(encode_jpeg_over_white(picture)));
+  const Image image = decode_image(as_string(encode_jpeg_over_white(picture)));
   ASSERT_EQ(image.pixels.size(), picture.pixels.size());
   for (size_t i = 0; i < image.pixels.size(); ++i)
     EXPECT_NEAR(image.pixels[i], picture.pixels[i], 4);
