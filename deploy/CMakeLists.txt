@@ -30,7 +30,8 @@ chiaro_manuals(server PROGRAMS chiarod)
 install(FILES systemd/chiarod@.service DESTINATION lib/systemd/system COMPONENT server)
 install(FILES systemd/chiaro.conf DESTINATION lib/sysusers.d COMPONENT server)
 install(FILES ${PROJECT_SOURCE_DIR}/docs/daemon.md ${PROJECT_SOURCE_DIR}/docs/operations.md
-              ${PROJECT_SOURCE_DIR}/docs/users.md prometheus/alerts.yml
+              ${PROJECT_SOURCE_DIR}/docs/storage.md ${PROJECT_SOURCE_DIR}/docs/users.md
+              prometheus/alerts.yml
         DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/chiaro-server COMPONENT server)
 
 if(TARGET chiaro-view)

@@ -47,6 +47,10 @@ void dispatch(const Arguments& arguments, Session& session) {
     case Command::styles: return run_styles(arguments, session);
     case Command::list_scenes:
     case Command::copy_scene:
+    case Command::restore_scene:
+    case Command::trim_history:
+    case Command::empty_trash:
+    case Command::check_scenes:
     case Command::delete_scene: return run_scenes(arguments, session);
     case Command::list_jobs: return run_list_jobs(session);
     case Command::cancel_jobs: return run_cancel_jobs(arguments, session);

@@ -7,6 +7,7 @@
 #include "proto/base/digest.h"
 #include "proto/base/error.h"
 #include "proto/base/limits.h"
+#include "proto/schema/edit.h"
 #include "proto/schema/references.h"
 
 namespace chiaro {
@@ -64,15 +65,44 @@ void gather(const Source& source, const std::string& digest, Blobs& blobs) {
   if (!is_digest(digest) || blobs.contains(digest)) return;
   const std::string bytes = source(digest);
   if (bytes.empty()) return;
-  blobs[digest] = {.bytes = compress(bytes), .compressed = true, .origin = digest};
   pb::Asset asset;
-  if (round_of(bytes) == 0 || !asset.ParseFromString(bytes)) return;
+  if (round_of(bytes) > 0 && !asset.ParseFromString(bytes)) asset.Clear();
   gather(source, asset.offsets().model(), blobs);
   for (const std::string& mesh : asset.model().meshes()) gather(source, mesh, blobs);
   for (const pb::Material& material : asset.model().materials()) {
     gather(source, material.base_color_map().image(), blobs);
     gather(source, material.normal_map().image(), blobs);
   }
+  // Last, so that `blobs` holds nothing whose parts could not be had.
+  blobs[digest] = {.bytes = compress(bytes), .compressed = true, .origin = digest};
+}
+
+void gather_all(pb::Scene& scene, const Source& source, Blobs& blobs) {
+  for_each_asset(scene, [&](const std::string& reference, pb::Param::Asset /*kind*/) {
+    gather(source, reference, blobs);
+  });
+}
+
+// The paths of the keys that cannot be had, or of their entry if that is all of them. The last
+// comes first, so that removing one leaves the others' indices alone.
+std::vector<Path> gather_paint(const pb::Object& object, const Source& source, Blobs& blobs) {
+  std::vector<Path> lost;
+  for (int i = object.paint_size() - 1; i >= 0; --i) {
+    const Path entry{{"objects"}, {object.name()}, {"paint"}, {.index = i}};
+    std::vector<Path> keys;
+    for (int key = object.paint(i).keys_size() - 1; key >= 0; --key) {
+      try {
+        gather(source, object.paint(i).keys(key).offsets(), blobs);
+      } catch (const Error& error) {
+        if (error.code() != Code::not_found) throw;
+        keys.push_back(entry);
+        keys.back().insert(keys.back().end(), {{"keys"}, {.index = key}});
+      }
+    }
+    if (std::ssize(keys) == object.paint(i).keys_size()) keys = {entry};
+    lost.insert(lost.end(), keys.begin(), keys.end());
+  }
+  return lost;
 }
 
 }  // namespace
@@ -97,10 +127,28 @@ Blobs download_blobs(Connection& connection, pb::Scene scene) {
 
 Blobs gather_blobs(pb::Scene scene, const Source& source) {
   Blobs blobs;
-  for_each_asset(scene, [&](const std::string& reference, pb::Param::Asset /*kind*/) {
-    gather(source, reference, blobs);
-  });
+  gather_all(scene, source, blobs);
   return blobs;
+}
+
+Blobs salvage_blobs(pb::Scene& scene, const Source& source, std::vector<std::string>& warnings) {
+  Blobs blobs;
+  for (int i = 0; i < scene.objects_size(); ++i) {
+    for (const Path& lost : gather_paint(scene.objects(i), source, blobs)) {
+      pb::Edit edit;
+      edit.mutable_remove()->set_path(format_path(lost));
+      warnings.push_back(fmt::format(
+          "{}: this paint is damaged on the daemon's disk, and is left out", edit.remove().path()));
+      apply_edit(scene, edit, warnings);
+    }
+  }
+  gather_all(scene, source, blobs);
+  return blobs;
+}
+
+Blobs salvage_blobs(pb::Scene& scene, Connection& connection, std::vector<std::string>& warnings) {
+  return salvage_blobs(
+      scene, [&](const std::string& digest) { return connection.download_blob(digest); }, warnings);
 }
 
 void compress_blobs(Blobs& blobs) {

@@ -5,6 +5,7 @@
 #include <map>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "chiaro/v1/scene.pb.h"
 #include "proto/base/error.h"
@@ -45,6 +46,13 @@ void compress_blobs(Blobs& blobs);
 // The same from any source. One that it gives no bytes for is left out, with its parts.
 Blobs gather_blobs(pb::Scene scene,
                    const std::function<std::string(const std::string& digest)>& source);
+
+// The same for a scene that is to be saved. Paint that the source no longer has (`Code::not_found`)
+// is taken out of `scene`, with a warning, so that the rest can be.
+Blobs salvage_blobs(pb::Scene& scene,
+                    const std::function<std::string(const std::string& digest)>& source,
+                    std::vector<std::string>& warnings);
+Blobs salvage_blobs(pb::Scene& scene, Connection& connection, std::vector<std::string>& warnings);
 
 // Expanded and checked, if it is compressed.
 std::string contents_of(const std::string& digest, const Blob& blob);

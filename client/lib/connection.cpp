@@ -374,6 +374,37 @@ void Connection::delete_scene(const std::string& name) {
   channel_->call(&Stub::DeleteScene, request);
 }
 
+pb::ListScenesResponse Connection::list_scenes(const pb::ListScenesRequest& request) {
+  return channel_->call(&Stub::ListScenes, request);
+}
+
+pb::DeleteSceneResponse Connection::remove_scene(const pb::DeleteSceneRequest& request) {
+  return channel_->call(&Stub::DeleteScene, request);
+}
+
+pb::RestoreSceneResponse Connection::restore_scene(const pb::RestoreSceneRequest& request) {
+  return channel_->call(&Stub::RestoreScene, request);
+}
+
+pb::FreedSpace Connection::trim_history(const std::string& name, uint32_t keep) {
+  pb::TrimHistoryRequest request;
+  request.set_scene(name);
+  request.set_keep(keep);
+  return channel_->call(&Stub::TrimHistory, request);
+}
+
+pb::FreedSpace Connection::empty_trash(const std::string& name) {
+  pb::EmptyTrashRequest request;
+  request.set_scene(name);
+  return channel_->call(&Stub::EmptyTrash, request);
+}
+
+pb::CheckScenesResponse Connection::check_scenes(const std::string& name) {
+  pb::CheckScenesRequest request;
+  request.set_scene(name);
+  return channel_->call(&Stub::CheckScenes, request);
+}
+
 pb::ListJobsResponse Connection::jobs() {
   return channel_->call(&Stub::ListJobs, pb::ListJobsRequest());
 }

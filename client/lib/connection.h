@@ -55,7 +55,17 @@ class Connection {
   pb::GetSceneResponse scene(const std::string& name);
   pb::GetValueResponse value(const pb::GetValueRequest& request);
   uint64_t copy_scene(const std::string& name, const std::string& new_name);
+  // Moves it to the trash.
   void delete_scene(const std::string& name);
+
+  // `scenes` and `delete_scene` with all of their options.
+  pb::ListScenesResponse list_scenes(const pb::ListScenesRequest& request);
+  pb::DeleteSceneResponse remove_scene(const pb::DeleteSceneRequest& request);
+  pb::RestoreSceneResponse restore_scene(const pb::RestoreSceneRequest& request);
+  pb::FreedSpace trim_history(const std::string& name, uint32_t keep = 0);
+  // Without a name, these take all scenes.
+  pb::FreedSpace empty_trash(const std::string& name = {});
+  pb::CheckScenesResponse check_scenes(const std::string& name = {});
 
   // These get a request id if they have none, and are repeated for a while if the connection
   // breaks under them.

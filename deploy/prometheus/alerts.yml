@@ -20,5 +20,13 @@ groups:
         expr: >
           chiaro_stored_blob_bytes + chiaro_stored_scene_bytes
           > ignoring(name) (0.9 * chiaro_limit{name="disk_bytes"})
+      - alert: ChiaroDiskIsNearlyFull
+        expr: chiaro_disk_free_bytes < 0.05 * chiaro_disk_size_bytes
+        for: 10m
+      - alert: ChiaroCannotStoreWork
+        expr: chiaro_disk_full == 1
+      - alert: ChiaroHasNoRecentBackup
+        expr: time() - chiaro_last_backup_time_seconds > 36 * 3600
+        for: 1h
       - alert: ChiaroCertificateExpires
         expr: chiaro_certificate_expiry_time_seconds - time() < 14 * 86400

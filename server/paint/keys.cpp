@@ -82,6 +82,13 @@ std::shared_ptr<const scene::Offsets> on_model(const std::string& reference,
                                                scene::AssetLibrary& library,
                                                std::set<std::string>& warnings) {
   auto painted = library.offsets(reference);
+  if (!painted) {
+    warnings.insert(fmt::format(
+        "paint on the object {} is damaged on the daemon's disk, and is left out; paint it again, "
+        "or have {} restored from a backup",
+        in_quotes(object.source->name()), reference));
+    return std::make_shared<scene::Offsets>();
+  }
   const scene::Model& model = *object.model;
   if (painted->model == model.reference) return painted;
   const auto original = library.model(painted->model);

@@ -5,7 +5,6 @@
 #include "proto/schema/check.h"
 #include "proto/schema/references.h"
 #include "server/scene/library.h"
-#include "server/scene/offsets.h"
 #include "server/scene/pose.h"
 
 namespace chiaro::scene {
@@ -18,7 +17,7 @@ void check_references(const Message& message, AssetLibrary& library) {
     if (kind == pb::Param::ASSET_MODEL) library.model(reference);
     if (kind == pb::Param::ASSET_IMAGE) library.image(reference);
     if (kind == pb::Param::ASSET_VERTICES) library.vertices(reference);
-    if (kind == pb::Param::ASSET_OFFSETS) library.model(library.offsets(reference)->model);
+    if (kind == pb::Param::ASSET_OFFSETS) library.offsets(reference);
   });
 }
 

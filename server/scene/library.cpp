@@ -118,6 +118,7 @@ std::string builtin_name(const std::string& reference, std::vector<std::string> 
 
 struct AssetLibrary::State {
   BlobReader read;
+  WasStored was_stored;
   size_t budget = 0;
 
   mutable std::mutex mutex;
@@ -206,9 +207,10 @@ struct AssetLibrary::State {
   }
 };
 
-AssetLibrary::AssetLibrary(BlobReader read, size_t budget_bytes)
+AssetLibrary::AssetLibrary(BlobReader read, size_t budget_bytes, WasStored was_stored)
     : state_(std::make_unique<State>()) {
   state_->read = std::move(read);
+  state_->was_stored = std::move(was_stored);
   state_->budget = budget_bytes;
 }
 
@@ -253,7 +255,15 @@ Shared<geometry::Mesh> AssetLibrary::derived_mesh(
 }
 
 Shared<Offsets> AssetLibrary::offsets(const std::string& reference) {
-  return State::as<Offsets>(state_->blob(reference), "paint");
+  try {
+    Shared<Offsets> paint = State::as<Offsets>(state_->blob(reference), "paint");
+    model(paint->model);
+    return paint;
+  } catch (const Error& error) {
+    if (error.code() != Code::precondition || !state_->was_stored || !state_->was_stored(reference))
+      throw;
+    return nullptr;
+  }
 }
 
 Shared<Offsets> AssetLibrary::derived_offsets(const std::string& key,

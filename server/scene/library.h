@@ -29,7 +29,10 @@ class AssetLibrary {
   // Gives a blob's bytes, or throws `Code::precondition` if it is missing.
   using BlobReader = std::function<std::string(const std::string& digest)>;
 
-  AssetLibrary(BlobReader read, size_t budget_bytes);
+  // Whether stored work refers to a blob, so that if it is missing, it was lost and not left out.
+  using WasStored = std::function<bool(const std::string& digest)>;
+
+  AssetLibrary(BlobReader read, size_t budget_bytes, WasStored was_stored = {});
   ~AssetLibrary();
 
   // Checks an upload and keeps it decoded. Returns the blobs that it needs, which must exist.
@@ -38,6 +41,8 @@ class AssetLibrary {
   std::shared_ptr<const Model> model(const std::string& reference);
   std::shared_ptr<const ImageAsset> image(const std::string& reference);
   std::shared_ptr<const geometry::Vertices> vertices(const std::string& reference);
+  // Null if the daemon has lost the paint or its model. No client has the strokes to send again, so
+  // that must not stop the rest of a scene.
   std::shared_ptr<const Offsets> offsets(const std::string& reference);
 
   // Keeps something worked out from assets, such as a pose, under the same budget.

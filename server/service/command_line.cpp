@@ -78,6 +78,9 @@ void add_flags(CLI::App& app, Options& options) {
   app.add_option("--blob-grace", options.blob_grace,
                  "How long a blob that nothing uses is kept (default: 3600)")
       ->option_text("SECONDS");
+  app.add_option("--trash-time", options.trash_time,
+                 "How long deleted and replaced scenes can be restored (default: 604800)")
+      ->option_text("SECONDS");
   app.add_option("--stall-timeout", options.stall_timeout,
                  "Drop a call whose client neither reads nor sends for so long (default: 300)")
       ->option_text("SECONDS")
@@ -102,14 +105,26 @@ void add_flags(CLI::App& app, Options& options) {
       app.add_flag("--private", options.is_private,
                    "Serve one client: stop when standard input closes, and remove the data folder")
           ->needs(data);
-  add_path(
-      "--backup", options.backup, "DIR",
-      "Copy the data folder of a running daemon to a new folder or an earlier backup, and exit")
-      ->excludes(is_private);
+  auto* backup =
+      add_path(
+          "--backup", options.backup, "DIR",
+          "Copy the data folder of a running daemon to a new folder or an earlier backup, and exit")
+          ->excludes(is_private);
+  app.add_option("--backup-keep", options.backup_keep,
+                 "How many generations the backup keeps (default: as many as it has)")
+      ->option_text("N")
+      ->check(CLI::PositiveNumber)
+      ->needs(backup);
+  auto* check = app.add_flag("--check", options.check,
+                             "Look for damage in the data folder, which may be a backup, and exit");
+  app.add_flag("--accept-database", options.accept_database,
+               "Let the data folder go on with a new or another folder's database, and exit")
+      ->excludes(is_private, backup, check->excludes(is_private, backup));
   app.footer(R"(Examples:
   chiarod
   chiarod --listen 0.0.0.0:7411 --token-file tokens --tls-cert cert.pem --tls-key key.pem
-  chiarod --data /var/lib/chiaro/0 --backup /srv/backups/chiaro
+  chiarod --data /var/lib/chiaro/0 --backup /srv/backups/chiaro --backup-keep 14
+  chiarod --data /srv/backups/chiaro --check
 
 The exit status is 0 after a signal to stop, 1 after a failure, 2 for a malformed command line, and
 75 when the renderer has hung or lost its context and the daemon should be started again.)");
@@ -130,6 +145,7 @@ std::optional<int> parse_options(int argc, char** argv, Options& options) {
   }
   if (options.data.empty() && !options.list_devices) options.data = default_data_folder();
   if (options.is_private && app.count("--log-level") == 0) options.log_level = "error";
+  if (options.is_private && app.count("--trash-time") == 0) options.trash_time = 0;
   return std::nullopt;
 }
 

@@ -19,9 +19,11 @@
 #include "server/service/command_line.h"
 #include "server/service/core/daemon.h"
 #include "server/service/operations/backup.h"
+#include "server/service/operations/disk_health.h"
 #include "server/service/operations/metrics_page.h"
 #include "server/service/support/failure.h"
 #include "server/service/transport/transport.h"
+#include "server/store/data_folder.h"
 
 namespace chiaro::service {
 namespace {
@@ -150,7 +152,11 @@ void serve(const Options& options, const FileHandle& signals) {
     const std::jthread scraped =
         metrics ? metrics->serve(metrics_page(daemon, access)) : std::jthread();
     std::optional<BackupSource> backups;
-    if (!options.is_private) backups.emplace(daemon.storage, options.data);
+    std::optional<DiskHealth> health;
+    if (!options.is_private) {
+      backups.emplace(daemon.storage, options.data);
+      health.emplace(daemon.storage, [&](bool has_room) { transport.set_healthy(has_room); });
+    }
     announce(daemon, listener, metrics);
 
     wait_for_stop(signals, daemon.watchdog.alarm(), options.is_private);
@@ -186,7 +192,15 @@ int run(int argc, char** argv) {
       return 0;
     }
     if (!options.backup.empty()) {
-      back_up(options.data, options.backup);
+      back_up(options.data, options.backup, options.backup_keep);
+      return 0;
+    }
+    if (options.check) {
+      check_folder(options.data);
+      return 0;
+    }
+    if (options.accept_database) {
+      store::accept_database(options.data);
       return 0;
     }
     const FileHandle signals = catch_stop_signals();

@@ -1,1 +1,3 @@
-chiaro_library(chiaro_store . chiaro_schema PkgConfig::sqlite3 PkgConfig::spdlog)
+chiaro_library(chiaro_store . chiaro_schema PkgConfig::sqlite3 PkgConfig::spdlog PkgConfig::libzstd
+               PkgConfig::libdeflate
+               LAYERS database blobs scenes .)

@@ -1,10 +1,11 @@
-"""What a boundary stroke costs."""
+"""What strokes cost, in time and on the disk."""
 
 import statistics
 
 import numpy as np
 from support import meshes
 from support.daemon import Daemon
+from support.programs import Command
 
 import chiaro
 from bench.measure import SIZE, WARM_UP_ROUNDS, Row, camera_at, ms, staged, timed
@@ -54,3 +55,34 @@ def boundary_strokes(rounds):
                 if vertices == 32_000:
                     row.goal, row.met = "< 50 ms", seconds < 0.05
                 yield row
+
+
+def disk_taken(daemon):
+    """Blobs in whole blocks of the file system, and the database's pages."""
+    blobs = sum(512 * file.stat().st_blocks for file in daemon.data.glob("blobs/*"))
+    return blobs + daemon.counters()["stored_scene_bytes"]
+
+
+def disk_of_strokes(_rounds):
+    rng = np.random.default_rng(1)
+    with Daemon() as daemon:
+        cli = Command("chiaro", daemon.folder, daemon.folder, {"CHIARO_SERVER": daemon.address})
+        cli("push", "builtin:demo", "--scene", "demo", "-s", "toon").ok()
+        scene = daemon.connect().scene("demo")
+        taken, paint = [disk_taken(daemon)], []
+        while len(paint) < 200:
+            start = rng.uniform(0.1, 0.9, 2)
+            if scene.pick(start, SIZE) is None:
+                continue
+            points = [start, start + rng.uniform(-0.05, 0.05, 2)]
+            mode = rng.choice(["light", "dark"])
+            stroke = chiaro.Stroke("styles.toon.layers.cel", points, RADIUS, "intensity", mode)
+            scene.paint(stroke, SIZE)
+            paint.append(scene.get("objects[0].paint[0].keys[0].offsets"))
+            taken.append(disk_taken(daemon))
+        few, many = (taken[count] - taken[0] for count in (20, 200))
+        yield Row("Disk for 20; 200 strokes on the demo",
+                  f"{few / 2**20:.2f} MiB; {many / 2**20:.2f} MiB, {many / few:.1f}×",
+                  "≤ 12×", many <= 12 * few)
+        server = daemon.restart().connect()
+        yield Row("Reading the 200th after a restart", ms(timed(server.download, paint[-1])))

@@ -21,7 +21,8 @@ from support.daemon import Daemon
 
 CLIENTS = 16
 # Small enough for the caches to fill early, and for blobs to be collected.
-FLAGS = ["--asset-memory", "4M", "--gpu-memory", "32M", "--blob-grace", "60"]
+FLAGS = ["--asset-memory", "4M", "--gpu-memory", "32M", "--blob-grace", "60",
+         "--trash-time", "60"]
 ACTIONS = {
     "edit", "undo", "paint", "sculpt", "view", "render", "compare", "cancel", "stall", "copy",
 }

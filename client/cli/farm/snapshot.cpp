@@ -66,8 +66,11 @@ std::vector<std::string> flags_of(const Sequence& sequence) {
 std::vector<std::string> write_snapshot(Sequence& sequence, const std::filesystem::path& file,
                                         const std::filesystem::path& frame_pattern,
                                         Session& session) {
-  const pb::Scene& scene = sequence.scene().document();
-  if (sequence.revision != 0) sequence.blobs.merge(download_blobs(session.server(), scene));
+  pb::Scene scene = sequence.scene().document();
+  std::vector<std::string> warnings;
+  if (sequence.revision != 0)
+    sequence.blobs.merge(salvage_blobs(scene, session.server(), warnings));
+  session.warn_all(warnings);
   compress_blobs(sequence.blobs);
   const std::string text = write_bundle(scene, sequence.blobs);
   session.uninterrupted([&] { write_file(file, text, Sync::to_disk); });

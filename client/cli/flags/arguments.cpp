@@ -6,24 +6,48 @@
 namespace chiaro::cli {
 namespace {
 
+void add_scenes_command(Parser& program, Arguments& to) {
+  Parser scenes = add_command(program, to, Command::list_scenes, "scenes",
+                              "List, copy, delete, restore, trim or check stored scenes", R"(
+  chiaro scenes
+  chiaro scenes copy shot shot-v2
+  chiaro scenes restore shot)");
+  const auto add = [&](Command command, const char* name, const char* help) {
+    return add_command(scenes, to, command, name, help, "");
+  };
+  const auto add_with_name = [&](Command command, const char* name, const char* help) {
+    Parser parser = add(command, name, help);
+    parser.text("NAME", to.scene, "a name", "The scene").required();
+    return parser;
+  };
+  for (Parser list : {scenes, add(Command::list_scenes, "list",
+                                  "List the stored scenes and their disk use (the default)")}) {
+    list.flag("--trash", to.trash, "List the deleted and replaced scenes that can be restored");
+  }
+  add_with_name(Command::copy_scene, "copy", "Copy a scene")
+      .text("NEW_NAME", to.name, "a name", "A name that is not taken")
+      .required();
+  add_with_name(Command::delete_scene, "delete", "Move a scene and its history to the trash")
+      .flag("--for-good", to.for_good, "Free its space now, with all that the trash has of it");
+  Parser restore =
+      add_with_name(Command::restore_scene, "restore", "Bring back a deleted or replaced scene");
+  restore.number("--revision", to.revision, "N", "Which of the trash's (default: the newest)");
+  restore.text("--as", to.name, "NEW_NAME", "Under a name that is not taken");
+  add_with_name(Command::trim_history, "trim", "Drop a scene's undo steps and replaced versions")
+      .number("--keep", to.keep, "N", "Keep so many of each, for each user (default: 0)");
+  add(Command::empty_trash, "empty-trash", "Free the space of deleted and replaced scenes")
+      .text("NAME", to.scene, "a name", "Only this scene's");
+  add(Command::check_scenes, "check", "Look for damage in scenes, history and blobs")
+      .text("NAME", to.scene, "a name", "Only this scene");
+}
+
 void add_listing_commands(Parser& program, Arguments& to) {
   add_command(program, to, Command::styles, "styles", "List the built-in styles", R"(
   chiaro styles
   chiaro styles comics > my.style.yaml)")
       .text("NAME", to.name, "a name", "Print this style's file, to start from");
 
-  Parser scenes = add_command(program, to, Command::list_scenes, "scenes",
-                              "List, copy or delete stored scenes", R"(
-  chiaro scenes
-  chiaro scenes copy shot shot-v2)");
-  add_command(scenes, to, Command::list_scenes, "list", "List the stored scenes (the default)", "");
-  Parser copy = add_command(scenes, to, Command::copy_scene, "copy", "Copy a scene", "");
-  copy.text("NAME", to.scene, "a name", "The scene").required();
-  copy.text("NEW_NAME", to.name, "a name", "A name that is not taken").required();
-  add_command(scenes, to, Command::delete_scene, "delete",
-              "Delete a scene and its history for good", "")
-      .text("NAME", to.scene, "a name", "The scene")
-      .required();
+  add_scenes_command(program, to);
 
   Parser jobs = add_command(program, to, Command::list_jobs, "jobs",
                             "List or cancel the server's views and renders", R"(

@@ -32,6 +32,10 @@ enum class Command {
   list_scenes,
   copy_scene,
   delete_scene,
+  restore_scene,
+  trim_history,
+  empty_trash,
+  check_scenes,
   list_jobs,
   cancel_jobs,
   status,
@@ -88,6 +92,10 @@ struct Arguments {
   std::optional<double> index;
   std::optional<double> expected_revision;
   bool skip = false;
+  bool trash = false;
+  bool for_good = false;
+  std::optional<double> revision;
+  std::optional<double> keep;
   std::vector<std::string> job_ids;
 
   // Each is x, y and pressure.

@@ -21,8 +21,11 @@ void store_edits(const Arguments& arguments, pb::EditSceneRequest& request, Sour
 void run_paint(const Arguments& arguments, Session& session);
 void run_pick(const Arguments& arguments, Session& session);
 
+using Rows = std::vector<std::pair<std::string, std::string>>;
+std::string two_columns(const Rows& rows);
+
 void run_styles(const Arguments& arguments, Session& session);
-// Lists, copies or deletes.
+// `chiaro scenes` and its subcommands.
 void run_scenes(const Arguments& arguments, Session& session);
 void run_status(Session& session);
 

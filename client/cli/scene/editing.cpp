@@ -60,8 +60,11 @@ void run_push(const Arguments& arguments, Session& session) {
 
 void run_pull(const Arguments& arguments, Session& session) {
   check_writable(arguments.output);
-  const pb::Scene scene = session.server().scene(arguments.scene).document();
-  const std::string text = write_bundle(scene, download_blobs(session.server(), scene));
+  pb::Scene scene = session.server().scene(arguments.scene).document();
+  std::vector<std::string> warnings;
+  const Blobs blobs = salvage_blobs(scene, session.server(), warnings);
+  session.warn_all(warnings);
+  const std::string text = write_bundle(scene, blobs);
   session.uninterrupted([&] { write_file(arguments.output, text, Sync::to_disk); });
 }
 

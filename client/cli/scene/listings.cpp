@@ -1,6 +1,4 @@
 // The commands that say what a server has.
-#include <fmt/chrono.h>
-
 #include <algorithm>
 
 #include "client/cli/scene/commands.h"
@@ -10,16 +8,6 @@
 
 namespace chiaro::cli {
 namespace {
-
-using Rows = std::vector<std::pair<std::string, std::string>>;
-
-std::string two_columns(const Rows& rows) {
-  size_t width = 0;
-  for (const auto& row : rows) width = std::max(width, row.first.size());
-  std::string text;
-  for (const auto& [name, rest] : rows) text += fmt::format("{:{}}  {}\n", name, width, rest);
-  return text;
-}
 
 std::string figures(const std::string& heading,
                     const google::protobuf::RepeatedPtrField<pb::GetStatusResponse::Figure>& list) {
@@ -31,6 +19,14 @@ std::string figures(const std::string& heading,
 }
 
 }  // namespace
+
+std::string two_columns(const Rows& rows) {
+  size_t width = 0;
+  for (const auto& row : rows) width = std::max(width, row.first.size());
+  std::string text;
+  for (const auto& [name, rest] : rows) text += fmt::format("{:{}}  {}\n", name, width, rest);
+  return text;
+}
 
 void run_styles(const Arguments& arguments, Session& session) {
   session.allow_private_daemon();
@@ -45,23 +41,6 @@ void run_styles(const Arguments& arguments, Session& session) {
   if (!arguments.name.empty()) {
     reject("there is no built-in style {}{}", in_quotes(arguments.name),
            suggestion(arguments.name, names));
-  }
-  session.print(two_columns(rows));
-}
-
-void run_scenes(const Arguments& arguments, Session& session) {
-  Connection& server = session.server();
-  if (arguments.command == Command::delete_scene) return server.delete_scene(arguments.scene);
-  if (arguments.command == Command::copy_scene) {
-    const uint64_t revision = server.copy_scene(arguments.scene, arguments.name);
-    return session.print(fmt::format("{}: revision {}\n", arguments.name, revision));
-  }
-  const pb::ListScenesResponse response = server.scenes();
-  Rows rows;
-  for (const auto& scene : response.scenes()) {
-    rows.emplace_back(one_line(scene.name(), 1024),
-                      fmt::format("{:%Y-%m-%d %H:%M}  revision {}",
-                                  fmt::localtime(scene.modified()), scene.revision()));
   }
   session.print(two_columns(rows));
 }

@@ -9,6 +9,7 @@ from .paint import Pick, Stroke
 from .paths import path
 from .scene import Scene
 from .server import Job, Server, Status, connect
+from .storage import Damage, DiskUse, Freed, TrashEntry
 from .style_file import read_style
 from .subscription import Change, Event, Subscription
 from .values import linear_color
@@ -19,10 +20,13 @@ __version__ = "0.1.0"
 __all__ = [
     "Batch",
     "Change",
+    "Damage",
+    "DiskUse",
     "EditResult",
     "Error",
     "Event",
     "Frame",
+    "Freed",
     "Job",
     "Material",
     "Node",
@@ -33,6 +37,7 @@ __all__ = [
     "Status",
     "Stroke",
     "Subscription",
+    "TrashEntry",
     "View",
     "connect",
     "digest",

@@ -13,6 +13,7 @@ from .frame import Frame, can_decode_lossy
 from .paint import Pick, Stroke
 from .rendering import render_frame
 from .settings import render_settings
+from .storage import Freed, freed_space
 from .subscription import Event, Subscription
 from .v1 import service_pb2
 from .values import read_value
@@ -144,8 +145,30 @@ class Scene:
         return Scene(self._channel, new_name)
 
     def delete(self) -> None:
+        """Moves the scene and its history to the trash."""
         with self._channel.calling() as stub:
             stub.DeleteScene(service_pb2.DeleteSceneRequest(scene=self.name))
+
+    def delete_for_good(self) -> Freed:
+        """Removes the scene, and all that the trash holds under its name."""
+        request = service_pb2.DeleteSceneRequest(scene=self.name, for_good=True)
+        with self._channel.calling() as stub:
+            return freed_space(stub.DeleteScene(request).freed)
+
+    def restore(self, revision: int | None = None, *, new_name: str | None = None) -> Scene:
+        """Brings back the trash's newest entry of this name, or the one at `revision`."""
+        request = service_pb2.RestoreSceneRequest(
+            scene=self.name, revision=revision, new_name=new_name
+        )
+        with self._channel.calling() as stub:
+            stub.RestoreScene(request)
+        return Scene(self._channel, new_name or self.name)
+
+    def trim(self, keep: int = 0) -> Freed:
+        """Drops all but each user's `keep` newest undo steps, and as many replaced versions."""
+        request = service_pb2.TrimHistoryRequest(scene=self.name, keep=keep)
+        with self._channel.calling() as stub:
+            return freed_space(stub.TrimHistory(request))
 
     def render(
         self,

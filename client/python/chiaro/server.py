@@ -16,6 +16,7 @@ from .errors import Error
 from .files import decode_text, read_file
 from .scene import Scene
 from .schema import message_value
+from .storage import Damage, DiskUse, Freed, TrashEntry, freed_space, record_of
 from .style_file import read_style, with_images
 from .upload import Upload
 from .v1 import service_pb2
@@ -157,6 +158,29 @@ class Server:
             reply = stub.ListScenes(service_pb2.ListScenesRequest())
         return {entry.name: entry.revision for entry in reply.scenes}
 
+    def disk_use(self) -> dict[str, DiskUse]:
+        """Of each stored scene, by name."""
+        with self._channel.calling() as stub:
+            reply = stub.ListScenes(service_pb2.ListScenesRequest(with_disk_use=True))
+        return {entry.name: record_of(DiskUse, entry) for entry in reply.scenes}
+
+    def trash(self) -> list[TrashEntry]:
+        """What `Scene.restore` can bring back: by name, and then the newest first."""
+        request = service_pb2.ListScenesRequest(with_disk_use=True, with_trash=True)
+        with self._channel.calling() as stub:
+            return [record_of(TrashEntry, entry) for entry in stub.ListScenes(request).trash]
+
+    def empty_trash(self, name: str | None = None) -> Freed:
+        """Removes all of the trash for good, or one name's entries."""
+        with self._channel.calling() as stub:
+            return freed_space(stub.EmptyTrash(service_pb2.EmptyTrashRequest(scene=_one(name))))
+
+    def check(self, name: str | None = None) -> list[Damage]:
+        """Has the daemon read all scenes, or one, with their history and blobs from its disk."""
+        with self._channel.calling() as stub:
+            reply = stub.CheckScenes(service_pb2.CheckScenesRequest(scene=_one(name)))
+        return [record_of(Damage, damage) for damage in reply.damage]
+
     def scene(self, name: str) -> Scene:
         """A handle on a stored scene. `Scene.put` makes one that does not exist yet."""
         return Scene(self._channel, name)
@@ -191,6 +215,13 @@ class Server:
         with self._channel.calling() as stub:
             parts = stub.DownloadBlob(service_pb2.DownloadBlobRequest(digest=digest))
             return b"".join(part.data for part in parts)
+
+
+def _one(name: str | None) -> str | None:
+    """To the daemon an empty name means all scenes, which an unset variable must not."""
+    if name == "":
+        raise Error("a scene needs a name", "INVALID_ARGUMENT")
+    return name
 
 
 def _first_token(file: str | os.PathLike[str]) -> str:

@@ -81,7 +81,11 @@ void Project::write_scene(const fs::path& file, const ui::Task& then) {
             return kept.contains(digest) ? contents_of(digest, kept.at(digest))
                                          : server_.connection()->download_blob(digest);
           };
-          write_file(file, write_bundle(*scene, gather_blobs(*scene, fetch)), Sync::to_disk);
+          // The picture's own warning has told of any paint that is lost.
+          std::vector<std::string> warnings;
+          pb::Scene saved = *scene;
+          const Blobs blobs = salvage_blobs(saved, fetch, warnings);
+          write_file(file, write_bundle(saved, blobs), Sync::to_disk);
           return [this, file, then, is_whole, scene] {
             file_ = file;
             saved_ = scene;

@@ -1,5 +1,3 @@
-#include <unistd.h>
-
 #include "proto/base/digest.h"
 #include "proto/base/text.h"
 #include "proto/image/image.h"
@@ -112,17 +110,18 @@ void download_blob(Daemon& daemon, Call& call) {
   const std::string digest = call.request<pb::DownloadBlobRequest>().digest();
   check_digest(digest);
   const bool is_hidden = !daemon.blob_access.hidden(call.caller, {digest}).empty();
-  const FileHandle file = is_hidden ? FileHandle() : daemon.storage.blobs().open(digest);
-  if (!file) fail(Code::not_found, "there is no blob {}", digest);
-  pb::DownloadBlobResponse part;
-  std::string& data = *part.mutable_data();
-  while (true) {
-    data.resize(limits::chunk_bytes);
-    const ssize_t count = ::read(file.get(), data.data(), data.size());
-    if (count == 0) return;
-    if (count < 0) fail_with_errno(digest, "cannot read");
-    data.resize(count);
-    call.write({part.SerializeAsString()});
+  if (is_hidden || !daemon.storage.blobs().folder().peek(digest).is_intact()) {
+    fail(Code::not_found, "there is no blob {}", digest);
+  }
+  try {
+    daemon.storage.blobs().read_in_pieces(digest, [&](std::string_view piece) {
+      pb::DownloadBlobResponse part;
+      part.mutable_data()->assign(piece);
+      call.write({part.SerializeAsString()});
+    });
+  } catch (const Error& error) {
+    if (error.code() != Code::precondition || call.stop.stop_requested()) throw;
+    fail(Code::not_found, "the daemon's copy of {} is damaged", digest);
   }
 }
 

@@ -16,15 +16,20 @@ void upload_blob(Daemon& daemon, Call& call);
 void resume_upload(Daemon& daemon, Call& call);
 void download_blob(Daemon& daemon, Call& call);
 
-void list_scenes(Daemon& daemon, Call& call);
 void get_scene(Daemon& daemon, Call& call);
 void get_value(Daemon& daemon, Call& call);
 void edit_scene(Daemon& daemon, Call& call);
 void undo(Daemon& daemon, Call& call);
 void redo(Daemon& daemon, Call& call);
 void copy_scene(Daemon& daemon, Call& call);
-void delete_scene(Daemon& daemon, Call& call);
 void watch_scene(Daemon& daemon, Call& call);
+
+void list_scenes(Daemon& daemon, Call& call);
+void delete_scene(Daemon& daemon, Call& call);
+void restore_scene(Daemon& daemon, Call& call);
+void empty_trash(Daemon& daemon, Call& call);
+void trim_history(Daemon& daemon, Call& call);
+void check_scenes(Daemon& daemon, Call& call);
 
 void render(Daemon& daemon, Call& call);
 void pick(Daemon& daemon, Call& call);

@@ -7,7 +7,7 @@ void pick(Daemon& daemon, Call& call) {
   const auto request = call.request<pb::PickRequest>();
   const store::SceneRevision scene = daemon.storage.scenes().get(request.scene());
   const auto hold =
-      store::hold_blobs(daemon.storage.blobs(), request.SerializeAsString(), *scene.document);
+      daemon.storage.scenes().hold_blobs(request.SerializeAsString(), *scene.document);
   const Picker picker(daemon, *scene.document, request.viewpoint(), call.caller);
   const glm::dvec2 at = picker.pixel_at(within(request.x(), 0, 1, "the point's x"),
                                         within(request.y(), 0, 1, "the point's y"));

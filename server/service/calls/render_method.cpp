@@ -31,7 +31,7 @@ void render(Daemon& daemon, Call& call) {
   const pb::RenderSettings settings = normalised_settings(request.settings());
   const std::string serialised = request.SerializeAsString();
   const store::SceneRevision scene = scene_to_render(daemon, request);
-  const auto hold = store::hold_blobs(daemon.storage.blobs(), serialised, *scene.document);
+  const auto hold = daemon.storage.scenes().hold_blobs(serialised, *scene.document);
   const std::stop_token stop = call.stop.get_token();
   daemon.jobs.set_frame_size(call.caller, settings.width(), settings.height());
   MemoryBudget::Share memory(daemon.work_memory, memory_for_frame(settings, *scene.document),

@@ -1,6 +1,3 @@
-#include <spdlog/spdlog.h>
-
-#include "proto/base/text.h"
 #include "proto/schema/writer.h"
 #include "server/scene/tracks.h"
 #include "server/service/calls/methods.h"
@@ -22,26 +19,12 @@ void take_step(Daemon& daemon, Call& call, store::Stack stack) {
   call.respond(response);
 }
 
-template <typename List>
-void keep_reachable(List& entries, const Caller& caller) {
-  const auto is_hidden = [&](const auto& entry) { return !caller.grant.reaches(entry.name()); };
-  entries.erase(std::remove_if(entries.begin(), entries.end(), is_hidden), entries.end());
-}
-
 Datum value_at(const pb::Scene& scene, const std::string& path) {
   if (path.empty()) return write_message(scene, NamedLists::in_order);
   return write_at(scene, find_existing(scene, parse_path(path)), NamedLists::in_order);
 }
 
 }  // namespace
-
-void list_scenes(Daemon& daemon, Call& call) {
-  call.request<pb::ListScenesRequest>();
-  pb::ListScenesResponse response = daemon.storage.scenes().list();
-  keep_reachable(*response.mutable_scenes(), call.caller);
-  keep_reachable(*response.mutable_trash(), call.caller);
-  call.respond(response);
-}
 
 void get_scene(Daemon& daemon, Call& call) {
   const store::SceneRevision scene =
@@ -80,15 +63,6 @@ void copy_scene(Daemon& daemon, Call& call) {
   pb::CopySceneResponse response;
   response.set_revision(daemon.storage.scenes().copy(request.scene(), request.new_name()));
   call.respond(response);
-}
-
-void delete_scene(Daemon& daemon, Call& call) {
-  const auto request = call.request<pb::DeleteSceneRequest>();
-  daemon.storage.scenes().remove(request.scene());
-  spdlog::info("deleted scene {}", in_quotes(request.scene()));
-  daemon.storage.collect_soon();
-  daemon.scheduler.forget(scene_cache_name(request.scene()));
-  call.respond(pb::DeleteSceneResponse());
 }
 
 // Events come from the stored log, so nothing piles up in memory for a slow subscriber.

@@ -23,17 +23,23 @@ BlobAccess::Known& BlobAccess::known_to(const Grant& grant) {
 void BlobAccess::add_blobs_of(pb::Scene scene, Known& known) {
   for_each_asset(scene, [&](const std::string& reference, pb::Param::Asset) {
     if (!is_digest(reference) || known.blobs.contains(reference)) return;
-    for (const std::string& need : storage_.blobs().needs_of(reference)) known.blobs.insert(need);
-    known.blobs.insert(reference);
+    // Not a delta's base, which is a matter of storage and may be another scene's paint.
+    for (std::vector<std::string> waiting{reference}; !waiting.empty();) {
+      const auto [digest, is_new] = known.blobs.insert(std::move(waiting.back()));
+      waiting.pop_back();
+      if (!is_new) continue;
+      const store::Digests parts = storage_.blobs().folder().peek(*digest).parts;
+      waiting.insert(waiting.end(), parts.begin(), parts.end());
+    }
   });
 }
 
 void BlobAccess::scan_changed_scenes(const Grant& grant, Known& known) {
   const std::time_t now = std::time(nullptr);
-  const pb::ListScenesResponse list = storage_.scenes().list();
+  const pb::ListScenesResponse list =
+      storage_.list({}, [&](const std::string& name) { return grant.reaches(name); });
   std::map<std::string, Known::Scan> scanned;
   for (const auto& entry : list.scenes()) {
-    if (!grant.reaches(entry.name())) continue;
     const auto last = known.scenes.find(entry.name());
     if (last == known.scenes.end() || last->second.revision != entry.revision() ||
         last->second.modified != entry.modified()) {

@@ -62,7 +62,8 @@ Figures limits_of(const Options& options) {
           {"work_memory_bytes", options.work_memory},
           {"work_reserve_bytes", work_reserve(options)},
           {"disk_bytes", options.disk_quota},
-          {"blob_grace_seconds", options.blob_grace}};
+          {"blob_grace_seconds", options.blob_grace},
+          {"trash_seconds", options.trash_time}};
 }
 
 Figures counters_of(Daemon& daemon) {
@@ -77,6 +78,8 @@ Figures counters_of(Daemon& daemon) {
                       {"stored_blob_bytes", daemon.storage.quota().blob_bytes},
                       {"stored_scene_bytes", daemon.storage.quota().scene_bytes},
                       {"open_uploads", daemon.partial_uploads.count()},
+                      {"disk_free_bytes", daemon.storage.space().free},
+                      {"last_backup_time_seconds", daemon.storage.last_backup()},
                       {"blobs_collected", daemon.storage.blobs().collected()}};
   for (const auto& counter : daemon.scheduler.renderer().counters()) counters.emplace_back(counter);
   return counters;
@@ -93,10 +96,12 @@ Daemon::Daemon(const Options& chosen)
       storage({.folder = chosen.data,
                .sync = chosen.is_private ? Sync::no : Sync::to_disk,
                .quota_bytes = chosen.disk_quota,
-               .blob_grace = std::chrono::seconds(chosen.blob_grace)}),
+               .blob_grace = std::chrono::seconds(chosen.blob_grace),
+               .trash_time = std::chrono::seconds(chosen.trash_time)}),
       partial_uploads(storage, std::chrono::seconds(chosen.blob_grace)),
       library([this](const std::string& digest) { return storage.blobs().read(digest); },
-              chosen.asset_memory),
+              chosen.asset_memory,
+              [this](const std::string& digest) { return storage.scenes().refers_to(digest); }),
       style_cache(std::make_shared<shading::StyleCache>()),
       work_memory("work memory", chosen.work_memory, work_reserve(chosen)),
       stroke_memory("stroke memory", chosen.work_memory / 4) {}

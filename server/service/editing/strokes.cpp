@@ -139,14 +139,14 @@ paint::Touches brush(const Stroke& stroke, const paint::StrokeLine& line,
   return touches;
 }
 
-std::string store_offsets(Daemon& daemon, const scene::Offsets& offsets,
+// `old` is the paint that the stroke went over.
+std::string store_offsets(Daemon& daemon, const scene::Offsets& offsets, const scene::Offsets& old,
                           std::list<store::BlobStore::Hold>& holds) {
   const std::string bytes = scene::pack_offsets(offsets);
   std::string digest = digest_of(bytes);
   holds.emplace_back(daemon.storage.blobs(), store::Digests{digest});
-  store::BlobStore::Upload upload(daemon.storage.blobs());
-  upload.append(bytes);
-  upload.keep(digest, daemon.library.admit(digest, bytes));
+  daemon.library.admit(digest, bytes);
+  daemon.storage.blobs().put_version(digest, bytes, offsets.model, scene::pack_offsets(old));
   return digest;
 }
 
@@ -194,7 +194,7 @@ void paint_stroke(Daemon& daemon, pb::Scene& scene, const Stroke& stroke, const 
     warnings.emplace_back("the stroke is blurred, since a triangle under it dwarfs the picture");
   }
   pb::Paint::Key key = paint::present_key(stage, object, paint);
-  key.set_offsets(store_offsets(daemon, baked->offsets, holds));
+  key.set_offsets(store_offsets(daemon, baked->offsets, *old, holds));
   paint::put_key(paint, key, stage.objects[object]);
   *(index >= 0 ? stored->mutable_paint(index) : stored->add_paint()) = std::move(paint);
 }

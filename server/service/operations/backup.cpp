@@ -6,12 +6,9 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include <set>
-
-#include "proto/base/digest.h"
-#include "proto/base/limits.h"
 #include "proto/base/text.h"
 #include "server/service/support/failure.h"
+#include "server/store/backup.h"
 
 namespace chiaro::service {
 namespace {
@@ -19,9 +16,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* snapshot_name = "snapshot.db";
-// The digests that scenes and their histories refer to.
-constexpr const char* uses_name = "snapshot.uses";
 constexpr std::string_view ready = "ready";
+constexpr std::string_view backed_up = "backed up";
 
 FileHandle open_folder(const fs::path& path) {
   FileHandle folder(::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
@@ -41,109 +37,63 @@ bool has_input(const FileHandle& socket, int milliseconds) {
   return count != 0;
 }
 
-void lend_snapshot(store::Storage& storage, const fs::path& file, const FileHandle& socket) {
-  const auto answer = [&](std::string_view line) {
-    ::send(socket.get(), line.data(), line.size(), MSG_NOSIGNAL);
-  };
-  const fs::path uses = file.parent_path() / uses_name;
-  try {
-    storage.with_snapshot(file, [&] {
-      const store::Digests used = storage.scenes().blobs_in_use();
-      write_file(uses, joined({used.begin(), used.end()}, "\n"));
-      spdlog::info("a backup is being taken");
-      answer(ready);
-      has_input(socket, -1);
-    });
-  } catch (const std::exception&) {
-    spdlog::error("no backup can be taken: {}", current_error().what());
-    answer(current_error().what());
-  }
-  ::unlink(uses.c_str());
-  ::unlink(file.c_str());
+void say(const FileHandle& socket, std::string_view line) {
+  ::send(socket.get(), line.data(), line.size(), MSG_NOSIGNAL);
 }
 
-void wait_for_snapshot(const FileHandle& socket, const fs::path& data) {
+// Empty once the other side has closed.
+std::string hear(const FileHandle& socket) {
   std::array<char, 2048> bytes{};
   has_input(socket, -1);
   const ssize_t count = ::read(socket.get(), bytes.data(), bytes.size());
-  const std::string_view answer(bytes.data(), std::max<ssize_t>(count, 0));
-  if (answer == ready) return;
+  return {bytes.data(), static_cast<size_t>(std::max<ssize_t>(count, 0))};
+}
+
+void lend_snapshot(store::Storage& storage, const fs::path& file, const FileHandle& socket) {
+  try {
+    bool is_backed_up = false;
+    storage.with_snapshot(file, [&] {
+      spdlog::info("a backup or a check has begun");
+      say(socket, ready);
+      is_backed_up = hear(socket) == backed_up;
+    });
+    ::unlink(file.c_str());
+    if (!is_backed_up) return;
+    spdlog::info("a backup has been taken");
+    storage.note_backup();
+  } catch (const std::exception&) {
+    ::unlink(file.c_str());
+    spdlog::error("a backup or a check failed: {}", current_error().what());
+    say(socket, current_error().what());
+  }
+}
+
+// The daemon keeps its snapshot and its blobs in place while the result is open. Empty if no daemon
+// is using the folder.
+FileHandle borrow_snapshot(const fs::path& data) {
+  const FileHandle folder = open_folder(data);
+  FileHandle socket = connect_to_socket(socket_in(folder));
+  if (!socket && (errno == ENOENT || errno == ECONNREFUSED)) return socket;
+  if (!socket) fail_with_errno(data, "cannot reach its daemon");
+  const std::string answer = hear(socket);
+  if (answer == ready) return socket;
   fail(Code::unavailable, "{}: {}", data.string(), answer.empty() ? "the daemon stopped" : answer);
 }
 
-// Anything else, such as the lock of a daemon that has used the folder, is someone's work.
-void check_is_backup(const fs::path& target) {
-  std::error_code absent;
-  for (const auto& entry : fs::directory_iterator(target, absent)) {
-    const std::string name = entry.path().filename();
-    if (name == "blobs" || name == "scenes.db" || name == "part") continue;
-    fail(Code::exists, "{}: this holds \"{}\", so it is not a backup to replace", target.string(),
-         name);
-  }
-}
-
-std::set<std::string> blob_files(const fs::path& folder) {
-  std::set<std::string> names;
-  for (const auto& entry : fs::directory_iterator(folder)) {
-    const std::string name = entry.path().filename();
-    const bool is_named_by_digest =
-        name.substr(0, 64).find_first_not_of("0123456789abcdef") == std::string::npos;
-    if (is_named_by_digest &&
-        (name.size() == 64 || (name.size() == 70 && name.ends_with(".needs")))) {
-      names.insert(name);
-    }
-  }
-  return names;
-}
-
-void sync_file(const fs::path& path) {
-  const FileHandle file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  if (!file || ::fsync(file.get()) != 0) fail_with_errno(path, "cannot write");
-}
-
-void copy_durably(const fs::path& from, const fs::path& to) {
-  fs::copy_file(from, to, fs::copy_options::overwrite_existing);
-  sync_file(to);
-}
-
-// The names of the files in `blobs` that the snapshot needs.
-std::set<std::string> files_in_use(const fs::path& data, const fs::path& blobs) {
-  std::set<std::string> names;
-  std::vector<fs::path> lists{data / uses_name};
-  while (!lists.empty()) {
-    store::Digests listed;
-    store::find_digests(read_file(lists.back(), limits::blob_bytes), listed);
-    lists.pop_back();
-    for (const std::string& digest : listed) {
-      const std::string name = digest.substr(digest_prefix.size());
-      if (!names.insert(name).second || !fs::exists(blobs / (name + ".needs"))) continue;
-      names.insert(name + ".needs");
-      lists.push_back(blobs / (name + ".needs"));
-    }
-  }
-  return names;
-}
-
-void copy_data(const fs::path& data, const fs::path& target, const FileHandle& socket) {
-  const fs::path part = target / "part";
-  fs::create_directory(target / "blobs");
-  const std::set<std::string> wanted = blob_files(data / "blobs");
-  const std::set<std::string> held = blob_files(target / "blobs");
-  for (const std::string& name : wanted) {
-    if (held.contains(name)) continue;
-    copy_durably(data / "blobs" / name, part);
-    fs::rename(part, target / "blobs" / name);
-  }
-  sync_file(target / "blobs");
-  // The daemon removes a blob that it finds damaged, and this copy may then be the only one.
-  const std::set<std::string> used = files_in_use(data, target / "blobs");
-  copy_durably(data / snapshot_name, part);
-  // A daemon that was started in the meantime may have removed blobs that the snapshot needs.
+// A daemon that was started in the meantime may have removed blobs that the snapshot needs.
+void check_still_lent(const FileHandle& socket, const fs::path& data) {
   if (has_input(socket, 0)) fail(Code::unavailable, "{}: the daemon stopped", data.string());
-  fs::rename(part, target / "scenes.db");
-  sync_file(target);
-  for (const std::string& name : held) {
-    if (!wanted.contains(name) && !used.contains(name)) fs::remove(target / "blobs" / name);
+}
+
+// Returns how many faults it printed.
+size_t check_database(const fs::path& file, const std::string& label, store::BlobIndex& blobs) {
+  try {
+    const std::vector<store::Damage> found = store::DatabaseSurvey(file).damage(blobs);
+    for (const store::Damage& damage : found) fmt::print("{}: {}\n", label, damage.description());
+    return found.size();
+  } catch (const Error& error) {
+    fmt::print("{}\n", error.what());
+    return 1;
   }
 }
 
@@ -153,7 +103,6 @@ BackupSource::BackupSource(store::Storage& storage, const fs::path& data)
     : folder_(open_folder(data)) {
   const fs::path file = data / snapshot_name;
   ::unlink(file.c_str());
-  ::unlink((data / uses_name).c_str());
   try {
     listener_.emplace(Address{.path = socket_in(folder_)});
   } catch (const Error& error) {
@@ -168,23 +117,56 @@ BackupSource::BackupSource(store::Storage& storage, const fs::path& data)
   });
 }
 
-void back_up(const fs::path& data, const fs::path& target) {
-  check_is_backup(target);
-  const FileHandle folder = open_folder(data);
-  const FileHandle socket = connect_to_socket(socket_in(folder));
-  if (!socket && (errno == ENOENT || errno == ECONNREFUSED)) {
+void back_up(const fs::path& data, const fs::path& target, size_t generations) {
+  store::check_is_backup(target);
+  const FileHandle socket = borrow_snapshot(data);
+  if (!socket) {
     fail(Code::precondition, "{}: no daemon is using this folder, so copy it as it is",
          data.string());
   }
-  if (!socket) fail_with_errno(data, "cannot reach its daemon");
-  wait_for_snapshot(socket, data);
+  store::BackupResult result;
   try {
-    if (fs::create_directories(target)) fs::permissions(target, fs::perms::owner_all);
-    copy_data(data, target, socket);
+    result = store::write_backup({data / snapshot_name, data / "blobs", target, generations,
+                                  [&] { check_still_lent(socket, data); }});
   } catch (const fs::filesystem_error& error) {
     fail(Code::precondition, "{}: cannot back up {}: {}", target.string(), error.path1().string(),
          error.code().message());
   }
+  for (const std::string& warning : result.warnings)
+    fmt::print(stderr, "chiarod: warning: {}\n", warning);
+  for (const store::Damage& damage : result.damage)
+    fmt::print(stderr, "chiarod: {}\n", damage.description());
+  if (!result.damage.empty()) {
+    fail(Code::precondition, "{}: the backup has all but what is named above", target.string());
+  }
+  say(socket, backed_up);
+  // So that the daemon's metric is up to date when this ends.
+  hear(socket);
+}
+
+void check_folder(const fs::path& data) {
+  const FileHandle socket = borrow_snapshot(data);
+  // A backup has no lock file, and must not get one.
+  const bool needs_lock = !socket && fs::exists(data / "lock");
+  const FileHandle lock = needs_lock ? try_lock(data / "lock") : FileHandle();
+  if (needs_lock && !lock) {
+    fail(Code::precondition, "{}: its daemon cannot be reached; use `chiaro scenes check`",
+         data.string());
+  }
+  store::BlobIndex blobs(store::BlobFolder(data / "blobs"), store::BlobIndex::Depth::inspect);
+  size_t faults = check_database(data / (socket ? snapshot_name : "scenes.db"), "scenes.db", blobs);
+  size_t databases = 1;
+  for (const fs::path& file : store::generations_in(data)) {
+    // A restored backup's earlier generations are not the daemon's to keep whole.
+    if (socket || needs_lock || file.filename() == "scenes.db") continue;
+    faults += check_database(file, file.lexically_relative(data), blobs);
+    ++databases;
+  }
+  std::fflush(stdout);
+  if (socket) check_still_lent(socket, data);
+  if (faults > 0) fail(Code::precondition, "{}: there is damage", data.string());
+  fmt::print("{} {} and {} blobs are whole\n", databases, databases == 1 ? "database" : "databases",
+             blobs.seen().size());
 }
 
 }  // namespace chiaro::service

@@ -1,8 +1,9 @@
-// Backups of a running daemon, which holds its database against every other reader.
+// Backups and checks of a running daemon, which holds its database against every other reader.
 //
 // `chiarod --backup` connects to a socket in the data folder. The daemon writes a snapshot of the
 // database there, answers with one line, and removes no blob until the connection closes. The
-// caller does the copying, so the daemon needs no access to the backup.
+// caller does the copying, so the daemon needs no access to the backup, and says so if it ends
+// well.
 #pragma once
 
 #include <optional>
@@ -23,7 +24,12 @@ class BackupSource {
   std::jthread serving_;
 };
 
-// `target` is new, empty or an earlier backup, which stays whole until the new one is.
-void back_up(const std::filesystem::path& data, const std::filesystem::path& target);
+// `chiarod --backup`. Throws if the new generation lacks anything, after printing what.
+void back_up(const std::filesystem::path& data, const std::filesystem::path& target,
+             size_t generations);
+
+// `chiarod --check`, for a running daemon's folder, a stopped one's or a backup. It changes
+// nothing, prints each damage that it finds, and then throws.
+void check_folder(const std::filesystem::path& data);
 
 }  // namespace chiaro::service

@@ -41,9 +41,13 @@ void add_status(Page& page, Daemon& daemon) {
            {{"version", version()}, {"renderer", info.renderer}});
   page.add(MetricType::Gauge, "chiaro_software", "1 if frames are drawn on the CPU.",
            info.software ? 1 : 0);
+  page.add(MetricType::Gauge, "chiaro_disk_size_bytes", "Of the data folder's file system.",
+           static_cast<double>(daemon.storage.space().size));
+  page.add(MetricType::Gauge, "chiaro_disk_full", "1 if the disk or the quota has no room.",
+           daemon.storage.is_full() ? 1 : 0);
   for (const auto& [name, value] : counters_of(daemon)) {
-    const bool is_level =
-        name.ends_with("_bytes") || name.starts_with("open_") || name.ends_with("_jobs");
+    const bool is_level = name.ends_with("_bytes") || name.starts_with("open_") ||
+                          name.ends_with("_jobs") || name.ends_with("_time_seconds");
     page.add(is_level ? MetricType::Gauge : MetricType::Counter,
              "chiaro_" + name + (is_level ? "" : "_total"),
              "The counter " + name + " of chiaro status.", static_cast<double>(value));

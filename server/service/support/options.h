@@ -25,6 +25,7 @@ struct Options {
   uint64_t work_memory = 4 * gibibyte;
   uint64_t disk_quota = 512 * gibibyte;
   uint32_t blob_grace = 3600;
+  uint32_t trash_time = 7 * 24 * 3600;
 
   uint32_t stall_timeout = 300;
   uint32_t hang_timeout = 60;
@@ -33,8 +34,13 @@ struct Options {
   std::string log_level = "info";
   std::string log_format = "text";
   bool is_private = false;
-  // Where to copy a running daemon's data, in place of serving.
+
+  // These three take the place of serving.
   std::string backup;
+  bool check = false;
+  bool accept_database = false;
+  // Generations; 0 for as many as the backup has.
+  uint32_t backup_keep = 0;
 };
 
 }  // namespace chiaro::service

@@ -438,6 +438,10 @@ Transport::Transport(const Listener& listener, Access& access,
   });
 }
 
+void Transport::set_healthy(bool healthy) const {
+  state_->server->GetHealthCheckService()->SetServingStatus(healthy);
+}
+
 Transport::~Transport() {
   state_->accepting = {};
   state_->reloading = {};

@@ -21,6 +21,9 @@ class Transport {
   // Ends every call as UNAVAILABLE, now and from now on, and waits for the handlers.
   ~Transport();
 
+  // What the health service says. Calls are served either way.
+  void set_healthy(bool healthy) const;
+
   struct State;
 
  private:

@@ -120,8 +120,7 @@ void Overrides::set(const google::protobuf::RepeatedPtrField<pb::Edit::Set>& set
     value->edit.mutable_set()->set_path(value->path);
     value->order = ++sets_made_;
     value->needs_target = has_target(*stored_.document, value->path);
-    value->blobs =
-        store::hold_blobs(daemon_->storage.blobs(), value->edit.SerializeAsString(), *scene_);
+    value->blobs = daemon_->storage.scenes().hold_blobs(value->edit.SerializeAsString(), *scene_);
     erase_under(value->path);
     values_[value->path] = value;
   }

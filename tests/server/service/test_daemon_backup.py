@@ -85,7 +85,7 @@ def test_a_later_backup_copies_only_what_is_new(start_daemon, back_up, restore, 
     back_up(daemon, "backup").ok()
     blobs = tmp_path / "backup/blobs"
     first = (blobs / kept).stat()
-    server.scene("dropped").delete()
+    server.scene("dropped").delete_for_good()
     eventually(lambda: not (daemon.data / "blobs" / dropped).exists())
     added = add("added", 3)
     back_up(daemon, "backup").ok()

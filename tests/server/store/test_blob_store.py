@@ -4,14 +4,14 @@ import hashlib
 import io
 import os
 import queue
-import time
 
 import grpc
 import numpy as np
 import pytest
 from PIL import Image
 
-from support import TIMEOUT, meshes
+from stored import eventually
+from support import meshes
 
 import chiaro
 from chiaro.v1 import asset_pb2, service_pb2
@@ -41,13 +41,6 @@ def missing(server, *digests):
 
 def file_of(daemon, digest):
     return daemon.data / "blobs" / digest.removeprefix("sha256:")
-
-
-def eventually(condition):
-    deadline = time.monotonic() + TIMEOUT
-    while not condition():
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.05)
 
 
 def test_a_large_blob_comes_back_after_a_kill(start_daemon):
@@ -163,7 +156,7 @@ def test_collection_keeps_what_scenes_history_models_and_views_use(start_daemon)
         scene.set({"objects.a.model": unused})
     assert (caught.value.code, caught.value.path) == ("FAILED_PRECONDITION", "objects.a.model")
     scene.undo()
-    scene.delete()
+    scene.delete_for_good()
     eventually(lambda: daemon.counters()["stored_blob_bytes"] == 0)
     assert os.listdir(daemon.data / "blobs") == ["incoming"]
 

@@ -153,13 +153,13 @@ def test_the_quota_refuses_writes_until_something_is_deleted(start_daemon):
     scene = server.scene("s")
     scene.put({})
     assert fill(scene) == (scene.get(), scene.revision())
-    scene.delete()
+    scene.delete_for_good()
     scene.put({})
     fill(scene)
 
 
 @pytest.mark.parametrize(
-    "change, cause", [("user_version = 2", "newer Chiaro"), ("application_id = 1", "not one of")]
+    "change, cause", [("user_version = 3", "newer Chiaro"), ("application_id = 1", "not one of")]
 )
 def test_a_database_of_another_format_is_refused_untouched(start_daemon, change, cause):
     daemon = start_daemon()
@@ -167,7 +167,7 @@ def test_a_database_of_another_format_is_refused_untouched(start_daemon, change,
     daemon.stop()
     file = daemon.data / "scenes.db"
     with closing(sqlite3.connect(file)) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (1,)
+        assert database.execute("PRAGMA user_version").fetchone() == (2,)
         database.execute(f"PRAGMA {change}")
     before = file.read_bytes()
     with pytest.raises(DaemonFailed, match=f"scenes.db: .*{cause}"):
@@ -180,7 +180,7 @@ def test_a_newer_format_is_left_untouched_after_a_kill_too(start_daemon):
     daemon.stop()
     file = daemon.data / "scenes.db"
     newer = "import os, sqlite3, sys; d = sqlite3.connect(sys.argv[1]); " \
-        "d.execute('PRAGMA user_version = 2'); os._exit(0)"
+        "d.execute('PRAGMA user_version = 3'); os._exit(0)"
     subprocess.run([sys.executable, "-c", newer, file], check=True)
     journal = file.with_name("scenes.db-wal")
     before = file.read_bytes(), journal.read_bytes()
@@ -214,5 +214,5 @@ def test_deleting_a_scene_gives_its_room_back(start_daemon):
     daemon = start_daemon()
     scene = daemon.connect().scene("s")
     scene.put({"lights": {"a": {"objects": [f"{n:1000}" for n in range(1000)]}}})
-    scene.delete()
+    scene.delete_for_good()
     assert sum(file.stat().st_size for file in daemon.data.glob("scenes.db*")) < 100_000

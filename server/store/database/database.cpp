@@ -1,6 +1,7 @@
-#include "server/store/database.h"
+#include "server/store/database/database.h"
 
 #include <fcntl.h>
+#include <libdeflate.h>
 #include <sqlite3.h>
 #include <unistd.h>
 
@@ -24,7 +25,28 @@ void check(int result, sqlite3* connection) {
   fail(Code::internal, "the scene database failed: {}", sqlite3_errmsg(connection));
 }
 
+void sql_crc32(sqlite3_context* context, int /*count*/, sqlite3_value** values) {
+  const auto* bytes = static_cast<const char*>(sqlite3_value_blob(values[0]));
+  const auto size = static_cast<size_t>(sqlite3_value_bytes(values[0]));
+  sqlite3_result_int64(context, crc32_of({bytes, size}));
+}
+
+// Without a journal the file is opened as immutable, or SQLite would make one beside it.
+std::string uri_for_reading(const std::filesystem::path& path) {
+  std::string uri = "file://";
+  for (const unsigned char byte : path.string()) {
+    uri += byte == '/' ? "/" : fmt::format("%{:02x}", byte);
+  }
+  const bool has_journal =
+      std::filesystem::exists(std::filesystem::weakly_canonical(path) += "-wal");
+  return uri + (has_journal ? "?mode=rw" : "?immutable=1");
+}
+
 }  // namespace
+
+uint32_t crc32_of(std::string_view bytes) {
+  return libdeflate_crc32(0, bytes.data(), bytes.size());
+}
 
 Query::Query(sqlite3_stmt* statement)
     : statement_(statement, [](sqlite3_stmt* used) {
@@ -67,16 +89,26 @@ std::string_view Query::bytes(int column) const {
   return {data, static_cast<size_t>(sqlite3_column_bytes(statement_.get(), column))};
 }
 
-Database::Database(const std::filesystem::path& path) : connection_(nullptr, sqlite3_close) {
+Database::Database(const std::filesystem::path& path, Mode mode)
+    : connection_(nullptr, sqlite3_close) {
   sqlite3* connection = nullptr;
   // A relative name that starts with "file:" would be read as a URI.
-  const int result =
-      sqlite3_open_v2(std::filesystem::absolute(path).c_str(), &connection,
-                      SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, nullptr);
+  const std::filesystem::path absolute = std::filesystem::absolute(path);
+  const bool writes = mode == Mode::write;
+  const std::string name = writes ? absolute.string() : uri_for_reading(absolute);
+  const int flags =
+      SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | (writes ? SQLITE_OPEN_CREATE : SQLITE_OPEN_URI);
+  if (!writes && !std::filesystem::exists(path)) fail(Code::not_found, "it is missing");
+  const int result = sqlite3_open_v2(name.c_str(), &connection, flags, nullptr);
   connection_.reset(connection);
   check(result, connection);
+  check(sqlite3_create_function(connection, "crc32", 1, SQLITE_UTF8 | SQLITE_DETERMINISTIC, nullptr,
+                                sql_crc32, nullptr, nullptr),
+        connection);
   // SQLite falls back to reading without a word.
-  if (sqlite3_db_readonly(connection, "main") != 0) fail(Code::precondition, "it is read-only");
+  if (writes && sqlite3_db_readonly(connection, "main") != 0) {
+    fail(Code::precondition, "it is read-only");
+  }
   // It lies beside the real file, if `path` is a link.
   journal_ = sqlite3_filename_wal(sqlite3_db_filename(connection, "main"));
 }
@@ -122,11 +154,21 @@ void Database::sync() const {
   }
 }
 
-// Moving pages takes room in the journal, so on a full disk they stay free within the file.
+// Moving pages takes room in the journal, so on a full disk fewer are moved at a time.
 void Database::shrink() {
-  sqlite3_exec(connection_.get(), "PRAGMA incremental_vacuum", nullptr, nullptr, nullptr);
-  sqlite3_wal_checkpoint_v2(connection_.get(), nullptr, SQLITE_CHECKPOINT_TRUNCATE, nullptr,
-                            nullptr);
+  const auto empty_journal = [&] {
+    sqlite3_wal_checkpoint_v2(connection_.get(), nullptr, SQLITE_CHECKPOINT_TRUNCATE, nullptr,
+                              nullptr);
+  };
+  empty_journal();
+  for (uint64_t pages = 4096; pages > 0;) {
+    const uint64_t unused = number("PRAGMA freelist_count");
+    if (unused == 0) return;
+    const std::string sql = fmt::format("PRAGMA incremental_vacuum({})", pages);
+    sqlite3_exec(connection_.get(), sql.c_str(), nullptr, nullptr, nullptr);
+    empty_journal();
+    if (number("PRAGMA freelist_count") == unused) pages /= 8;
+  }
 }
 
 void Database::copy_to(const std::filesystem::path& file, std::mutex& guard) {

@@ -1,8 +1,9 @@
 // The database's tables. Released formats never change: add a migration at the end of the list.
+#include "server/store/database/format.h"
+
 #include <array>
 
 #include "proto/base/error.h"
-#include "server/store/database.h"
 
 namespace chiaro::store {
 namespace {
@@ -50,11 +51,40 @@ constexpr std::array migrations = {R"sql(
     request TEXT NOT NULL,
     revision INTEGER NOT NULL,
     UNIQUE (scene, user, request));
+)sql",
+                                   R"sql(
+  CREATE TABLE identity (id TEXT NOT NULL);
+  INSERT INTO identity VALUES (lower(hex(randomblob(16))));
+
+  -- A deleted or replaced scene, which has a row of `scenes` under a hidden name.
+  CREATE TABLE trash (
+    scene INTEGER PRIMARY KEY,
+    name TEXT NOT NULL,
+    replaced INTEGER NOT NULL,
+    user_name TEXT NOT NULL,
+    time INTEGER NOT NULL);
+
+  -- SQLite checks its own structure, but not what rows hold.
+  ALTER TABLE snapshots ADD COLUMN crc INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE log ADD COLUMN crc INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE steps ADD COLUMN crc INTEGER NOT NULL DEFAULT 0;
+  UPDATE snapshots SET crc = crc32(document);
+  UPDATE log SET crc = crc32(changes);
+  UPDATE steps SET crc = crc32(changes);
 )sql"};
+
+// Temporary tables hide the file's own.
+constexpr const char* format_1_as_current = R"sql(
+  PRAGMA temp_store = MEMORY;
+  CREATE TEMP TABLE trash (scene INTEGER PRIMARY KEY, name, replaced, user_name, time);
+  CREATE TEMP VIEW snapshots AS SELECT *, crc32(document) AS crc FROM main.snapshots;
+  CREATE TEMP VIEW log AS SELECT *, crc32(changes) AS crc FROM main.log;
+  CREATE TEMP VIEW steps AS SELECT *, crc32(changes) AS crc FROM main.steps;
+)sql";
 
 }  // namespace
 
-void adopt_format(Database& database, Sync sync) {
+uint64_t check_format(Database& database) {
   // Closing would move the journal of a killed daemon into a file that is refused.
   database.checkpoint_on_close(false);
   // Exclusive locking needs no shared memory, which network file systems and full disks lack.
@@ -68,10 +98,15 @@ void adopt_format(Database& database, Sync sync) {
     fail(Code::precondition, "a newer Chiaro wrote this in format {}; this one reads up to {}",
          version, migrations.size());
   }
+  return is_new ? 0 : version;
+}
+
+void adopt_format(Database& database, Sync sync) {
+  const uint64_t version = check_format(database);
   database.checkpoint_on_close(true);
   database.run_script(sync == Sync::to_disk ? "PRAGMA synchronous = NORMAL"
                                             : "PRAGMA synchronous = OFF");
-  if (is_new) database.run_script("PRAGMA auto_vacuum = INCREMENTAL");
+  if (version == 0) database.run_script("PRAGMA auto_vacuum = INCREMENTAL");
   database.run_script(
       "PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16777216; "
       "PRAGMA secure_delete = OFF; PRAGMA temp_store = MEMORY");
@@ -82,6 +117,20 @@ void adopt_format(Database& database, Sync sync) {
                                       application_id, from + 1));
     });
   }
+  // A migration can leave a copy of most of the file in the journal.
+  if (version != 0 && version < migrations.size()) database.shrink();
+}
+
+void read_any_format(Database& database) {
+  const uint64_t version = check_format(database);
+  if (version == 0) fail(Code::precondition, "it is empty");
+  if (version == 1) database.run_script(format_1_as_current);
+}
+
+std::string identity_of(Database& database) {
+  if (database.number("PRAGMA user_version") < 2) return {};
+  Query row = database.query("SELECT id FROM identity");
+  return row.next() ? std::string(row.bytes(0)) : std::string();
 }
 
 }  // namespace chiaro::store

@@ -1,7 +1,7 @@
-// Files named by their digests. Safe to call from any thread.
+// A daemon's blobs: uploads, reads, and the collection of unused ones. Safe to call from any
+// thread.
 //
-// A blob's modification time is when it was last wanted. The blobs that a model needs are listed
-// in a file beside it, so that collection has nothing to parse.
+// A file's modification time is when its blob was last wanted.
 #pragma once
 
 #include <chrono>
@@ -15,16 +15,10 @@
 #include <string>
 #include <vector>
 
-#include "proto/base/file.h"
-#include "server/store/disk_quota.h"
+#include "server/store/blobs/blob_folder.h"
+#include "server/store/blobs/disk_quota.h"
 
 namespace chiaro::store {
-
-using Digests = std::set<std::string>;
-
-// Adds whatever looks like a digest. It works on any serialised message, whichever fields later
-// versions keep references in, and errs only toward keeping a blob.
-void find_digests(std::string_view bytes, Digests& digests);
 
 class BlobStore {
  public:
@@ -74,34 +68,49 @@ class BlobStore {
 
   BlobStore(const std::filesystem::path& folder, DiskQuota& quota, Options options);
 
+  const BlobFolder& folder() const { return folder_; }
+
   // Throws `Code::precondition` if the blob is missing or no longer matches its digest.
   std::string read(const std::string& digest);
-  // Empty if the blob is missing.
-  FileHandle open(const std::string& digest) const;
+  // Hands `take` the blob in pieces, once all of it has been checked. Throws as `read` does.
+  void read_in_pieces(const std::string& digest, const std::function<void(std::string_view)>& take);
+  // Once a damaged file is gone, the next push sends a good copy. False if it is not damaged.
+  bool remove_if_damaged(const std::string& digest);
+
+  // Stores a blob that the daemon made by changing `earlier`. If that is a stored blob, only the
+  // difference takes room. `part` is the one blob that it needs, or a built-in's name.
+  void put_version(const std::string& digest, std::string_view bytes, const std::string& part,
+                   std::string_view earlier);
 
   // Removes what is neither in use, held, recently wanted, nor needed by a blob that is. Whatever
-  // comes into use while `find_used` runs must be held as it does. Returns the time until another
-  // blob's grace period ends.
-  std::optional<std::chrono::milliseconds> collect(const std::function<Digests()>& find_used);
-
-  // The blobs that this one needs, and those in turn: paint needs its model, and that its meshes.
-  std::vector<std::string> needs_of(const std::string& digest) const;
+  // comes into use while `find_used` runs must be held as it does. Those of `unwanted`, and all
+  // that they need, count as not recently wanted. Returns the time until another blob's grace
+  // period ends. Calls must take turns.
+  std::optional<std::chrono::milliseconds> collect(const std::function<Digests()>& find_used,
+                                                   const Digests& unwanted = {});
 
   uint64_t collected() const { return collected_; }
 
  private:
-  std::filesystem::path path_of(const std::string& digest) const;
-  // False if the blob is missing.
-  bool touch(const std::string& digest) const;
+  // One pass of `collect`, which sets `used`.
+  std::optional<std::chrono::milliseconds> sweep(const std::function<Digests()>& find_used,
+                                                 const Digests& unwanted, Digests& used);
+  // Rewrites used deltas so that they need no unused base. False if there were none.
+  bool rebase(const Digests& used);
+  // Puts a file in place, whatever the quota says.
+  void replace_file(const std::string& digest, std::string_view file);
+  void move_in(const std::filesystem::path& file, const std::string& digest);
+  void touch(const std::string& digest) const;
   void remove(const std::string& digest);
 
-  std::filesystem::path folder_;
+  BlobFolder folder_;
   std::filesystem::path incoming_;
   DiskQuota& quota_;
   Options options_;
   std::atomic<uint64_t> collected_ = 0;
 
-  std::mutex collecting_;
+  // Held while a delta's base is chosen and written, so that no two become each other's.
+  std::mutex choosing_base_;
   std::mutex mutex_;
   std::multiset<std::string> held_;
   // During a collection: all that has been held since it began.

@@ -21,6 +21,8 @@ struct Binary {
   std::string_view bytes;
 };
 
+uint32_t crc32_of(std::string_view bytes);
+
 class Query {
  public:
   explicit Query(sqlite3_stmt* statement);
@@ -42,7 +44,10 @@ class Query {
 
 class Database {
  public:
-  explicit Database(const std::filesystem::path& path);
+  enum class Mode { write, read };
+
+  // Its SQL has the function crc32(BLOB).
+  explicit Database(const std::filesystem::path& path, Mode mode = Mode::write);
 
   // Statements are prepared once, so `sql` is a literal, and runs only once at a time.
   template <typename... Parameters>
@@ -85,8 +90,5 @@ class Database {
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> connection_;
   std::map<const char*, Statement> statements_;
 };
-
-// Sets a database up, or brings it up to this version's format. Refuses a newer one untouched.
-void adopt_format(Database& database, Sync sync);
 
 }  // namespace chiaro::store

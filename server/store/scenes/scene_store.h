@@ -1,5 +1,5 @@
 // Named scenes with their history. Safe to call from any thread. Whatever returns is committed,
-// and whatever throws has changed nothing.
+// and an edit that throws has changed nothing.
 #pragma once
 
 #include <deque>
@@ -7,7 +7,7 @@
 #include <list>
 #include <mutex>
 
-#include "server/store/scene_tables.h"
+#include "server/store/scenes/survey.h"
 
 namespace chiaro::store {
 
@@ -18,9 +18,7 @@ struct SceneRevision {
   uint64_t revision = 0;
 };
 
-// Holds the blobs named in `serialised`, and throws with the path if the scene needs a missing one.
-std::unique_ptr<BlobStore::Hold> hold_blobs(BlobStore& blobs, std::string_view serialised,
-                                            const pb::Scene& scene);
+using NameFilter = std::function<bool(const std::string& name)>;
 
 class SceneStore {
   struct Slot;
@@ -53,21 +51,44 @@ class SceneStore {
   // Checks a scene that a step of history led to.
   using Validate = std::function<void(pb::Scene& scene, const pb::Scene& before)>;
 
-  // `on_write` is called after each commit.
+  // The trash keeps a scene for `trash_time`. `on_write` is called after each commit.
   SceneStore(Database& database, BlobStore& blobs, DiskQuota& quota,
-             std::function<void()> on_write);
+             std::chrono::seconds trash_time, std::function<void()> on_write);
 
   SceneRevision get(const std::string& name);
-  pb::ListScenesResponse list();
+  // Scenes and entries of the trash, as `SceneTables::all` orders them.
+  std::vector<StoredScene> list(const NameFilter& wanted);
+  SceneSurvey survey(const StoredScene& scene);
 
   // These return the scene's revision. `revise` stands for the request's edits.
   uint64_t edit(const pb::EditSceneRequest& request, const User& user, const Revise& revise);
   uint64_t take_step(const pb::HistoryRequest& request, const User& user, Stack stack,
                      const Validate& validate);
   uint64_t copy(const std::string& name, const std::string& new_name);
-  void remove(const std::string& name);
 
+  void move_to_trash(const std::string& name, const User& user);
+  pb::RestoreSceneResponse restore(const pb::RestoreSceneRequest& request, const User& user);
+  void expire_trash();
+  // Until the oldest entry's time is over. Empty for an empty trash.
+  std::optional<std::chrono::seconds> time_to_expiry();
+
+  // These remove rows for good, and return the blobs that those may have mentioned.
+  Digests destroy(const std::string& name);
+  Digests empty_trash(const NameFilter& wanted);
+  Digests trim(const std::string& name, uint64_t keep);
+  // Gives the room of removed rows back to the quota and the file system.
+  void shrink_database();
+
+  // Throws if a damaged row leaves that in doubt.
   Digests blobs_in_use();
+  // Whether any scene, history or trash entry names the blob. It may read them all.
+  bool refers_to(const std::string& digest);
+  // Holds the blobs named in `serialised`, and throws with the path if the scene needs a missing
+  // one.
+  std::unique_ptr<BlobStore::Hold> hold_blobs(std::string_view serialised, const pb::Scene& scene);
+
+  // Nothing else uses the database while `use` runs.
+  void with_database(const std::function<void(Database&)>& use);
   void copy_database(const std::filesystem::path& file) {
     database_.copy_to(file, database_mutex_);
   }
@@ -78,6 +99,10 @@ class SceneStore {
   static Next next_after(const pb::Scene* before, pb::Scene scene);
   std::shared_ptr<Slot> find_slot(const std::string& name);
   std::optional<uint64_t> recall(const Slot& slot, const User& user, const std::string& request);
+  bool has_expired(const StoredScene& scene) const;
+  // Returns how many entries it erased, and adds their blobs to `mentioned`.
+  size_t erase_from_trash(const std::function<bool(const StoredScene&)>& is_doomed,
+                          Digests& mentioned);
   // The caller holds the slot's `editing` lock for these.
   static std::optional<Next> revise_excerpt(Slot& slot, const pb::EditSceneRequest& request,
                                             const Revise& revise);
@@ -87,11 +112,17 @@ class SceneStore {
 
   BlobStore& blobs_;
   DiskQuota& quota_;
+  std::chrono::seconds trash_time_;
   std::function<void()> on_write_;
+
+  // Held while entries leave the trash. Taken before `database_mutex_`.
+  std::mutex trash_mutex_;
 
   std::mutex database_mutex_;
   Database& database_;
   SceneTables tables_;
+  // What `refers_to` has found, since each frame with lost paint asks again.
+  Digests known_blobs_;
 
   std::mutex slots_mutex_;
   std::map<std::string, std::weak_ptr<Slot>> slots_;

@@ -1,4 +1,4 @@
-#include "server/store/scene_store.h"
+#include "server/store/scenes/scene_store.h"
 
 #include <algorithm>
 
@@ -7,49 +7,11 @@
 #include "proto/schema/changes.h"
 #include "proto/schema/references.h"
 #include "proto/schema/undo_guards.h"
-#include "server/store/excerpt.h"
+#include "server/store/scenes/excerpt.h"
+#include "server/store/scenes/scene_slot.h"
+#include "server/store/scenes/trash.h"
 
 namespace chiaro::store {
-
-struct SceneStore::Slot {
-  std::string name;
-  // Held throughout an edit, so that edits of one scene take turns.
-  std::mutex editing;
-  // During a drag: the document before this one, and what it lacks. Once its last reader has gone,
-  // bringing it up to date is much cheaper than a copy.
-  std::shared_ptr<const pb::Scene> spare;
-  pb::ChangeList since_spare;
-
-  // Held briefly, so that readers never wait for an edit. Writing what follows takes both locks.
-  std::mutex mutex;
-  bool loaded = false;
-  SceneRecord record;
-  uint64_t deletions = 0;
-  std::list<std::function<void()>> listeners;
-
-  SceneRevision existing() const {
-    if (!record.document) fail_for_missing_scene(name);
-    return {record.document, record.revision};
-  }
-
-  pb::Scene take_copy() {
-    const auto old = std::exchange(spare, nullptr);
-    if (old.use_count() != 1) return *record.document;
-    // Unlike reading the count, lowering it comes after all that the last reader did.
-    std::shared_ptr(old).reset();
-    pb::Scene scene = std::move(*std::const_pointer_cast<pb::Scene>(old));
-    apply_changes(scene, since_spare);
-    return scene;
-  }
-};
-
-// A scene that is ready to be committed.
-struct SceneStore::Next {
-  pb::Scene scene;
-  pb::ChangeList changes;
-  // The changes lead to it exactly.
-  bool can_log = false;
-};
 
 namespace {
 
@@ -84,7 +46,7 @@ bool replays_exactly(const pb::Scene& before, const pb::ChangeList& changes,
   }
   try {
     pb::ChangeList stored;
-    parse_stored(changes.SerializeAsString(), stored);
+    if (!parse_stored(changes.SerializeAsString(), stored)) return false;
     pb::Scene replayed = before;
     apply_changes(replayed, stored);
     return same_content(replayed, after);
@@ -99,15 +61,25 @@ void fail_for_missing_scene(const std::string& name) {
   fail(Code::not_found, "there is no scene {}", in_quotes(name));
 }
 
-std::unique_ptr<BlobStore::Hold> hold_blobs(BlobStore& blobs, std::string_view serialised,
-                                            const pb::Scene& scene) {
+void SceneStore::Slot::check_undamaged() const {
+  if (!record.is_damaged) return;
+  fail(Code::internal,
+       "scene {} is damaged on the daemon's disk; restore an earlier version with `chiaro scenes "
+       "restore`, or delete it and push a backup's",
+       in_quotes(name));
+}
+
+std::unique_ptr<BlobStore::Hold> SceneStore::hold_blobs(std::string_view serialised,
+                                                        const pb::Scene& scene) {
   Digests digests;
   find_digests(serialised, digests);
-  auto hold = std::make_unique<BlobStore::Hold>(blobs, std::move(digests));
+  auto hold = std::make_unique<BlobStore::Hold>(blobs_, std::move(digests));
   if (hold->missing().empty()) return hold;
   pb::Scene visited = scene;
-  for_each_asset(visited, [&](const std::string& reference, pb::Param::Asset) {
-    if (hold->missing().contains(reference)) fail_for_missing_blob(reference);
+  for_each_asset(visited, [&](const std::string& reference, pb::Param::Asset kind) {
+    if (!hold->missing().contains(reference)) return;
+    // Paint that the daemon has lost costs only itself.
+    if (kind != pb::Param::ASSET_OFFSETS || !refers_to(reference)) fail_for_missing_blob(reference);
   });
   return hold;
 }
@@ -153,9 +125,10 @@ std::vector<pb::SceneEvent> SceneStore::Subscription::events_after(
 }
 
 SceneStore::SceneStore(Database& database, BlobStore& blobs, DiskQuota& quota,
-                       std::function<void()> on_write)
+                       std::chrono::seconds trash_time, std::function<void()> on_write)
     : blobs_(blobs),
       quota_(quota),
+      trash_time_(trash_time),
       on_write_(std::move(on_write)),
       database_(database),
       tables_(database) {
@@ -191,11 +164,6 @@ SceneRevision SceneStore::get(const std::string& name) {
   const auto slot = find_slot(name);
   const std::lock_guard lock(slot->mutex);
   return slot->existing();
-}
-
-pb::ListScenesResponse SceneStore::list() {
-  const std::lock_guard lock(database_mutex_);
-  return tables_.list();
 }
 
 std::optional<uint64_t> SceneStore::recall(const Slot& slot, const User& user,
@@ -256,11 +224,13 @@ void SceneStore::commit(Slot& slot, Next& next, const User& user, const std::str
   const pb::Scene* before = slot.record.document.get();
   const pb::ChangeList& changes = next.changes;
   const std::string bytes = before ? changes.SerializeAsString() : next.scene.SerializeAsString();
-  const auto hold = hold_blobs(blobs_, bytes, next.scene);
-  quota_.check_room(bytes.size());
+  const auto hold = hold_blobs(bytes, next.scene);
+  const bool keeps_version = next.replaces && !changes.changes().empty() && trash_time_.count() > 0;
+  quota_.check_room(bytes.size() + (keeps_version ? slot.record.snapshot_bytes : 0));
   const pb::ChangeList step = before ? with_guards(changes, next.scene) : pb::ChangeList();
   write(slot, [&](SceneRecord& record) {
     if (before != nullptr) update_history(step);
+    if (keeps_version) Trash(database_).add_replaced(record, slot.name, user);
     if (before == nullptr || !changes.changes().empty()) {
       record.document = std::make_shared<pb::Scene>(std::move(next.scene));
       next.can_log ? tables_.append(record, bytes, user) : tables_.restart(record, slot.name);
@@ -274,6 +244,7 @@ uint64_t SceneStore::edit(const pb::EditSceneRequest& request, const User& user,
   check_length(request.gesture(), "gesture");
   const auto slot = find_slot(request.scene());
   const std::lock_guard lock(slot->editing);
+  slot->check_undamaged();
   if (const auto revision = recall(*slot, user, request.request_id())) return *revision;
   const SceneRecord& record = slot->record;
   if (request.has_expected_revision()) {
@@ -290,6 +261,7 @@ uint64_t SceneStore::edit(const pb::EditSceneRequest& request, const User& user,
   std::optional<Next> next = revise_excerpt(*slot, request, revise);
   const bool is_small = next.has_value();
   if (!next) next = next_after(before.get(), revise(before.get()));
+  next->replaces = std::ranges::any_of(request.edits(), &pb::Edit::has_replace);
   commit(*slot, *next, user, request.request_id(), [&](const pb::ChangeList& changes) {
     if (changes.changes().empty()) return;
     UndoStacks(database_, record.id, user.id).record(changes, request.gesture());
@@ -310,13 +282,13 @@ uint64_t SceneStore::take_step(const pb::HistoryRequest& request, const User& us
   const std::string_view verb = stack == Stack::undo ? "undo" : "redo";
   UndoStacks stacks(database_, slot->record.id, user.id);
   std::unique_lock reading(database_mutex_);
-  const std::optional<pb::ChangeList> step = stacks.top(stack);
+  if (stacks.is_empty(stack)) fail(Code::precondition, "there is nothing of yours to {}", verb);
+  const pb::ChangeList step = request.skip() ? pb::ChangeList() : stacks.top(stack);
   reading.unlock();
-  if (!step) fail(Code::precondition, "there is nothing of yours to {}", verb);
 
   pb::Scene scene = *before;
   if (!request.skip()) {
-    take_back(scene, *step);
+    take_back(scene, step);
     try {
       validate(scene, *before);
     } catch (const Error& error) {
@@ -338,31 +310,10 @@ uint64_t SceneStore::copy(const std::string& name, const std::string& new_name) 
   const SceneRevision source = get(name);
   const auto slot = find_slot(new_name);
   const std::lock_guard lock(slot->editing);
-  if (slot->record.document) fail(Code::exists, "scene {} exists already", in_quotes(new_name));
+  if (slot->record.exists()) fail(Code::exists, "scene {} exists already", in_quotes(new_name));
   Next next{*source.document};
   commit(*slot, next, {}, {}, {});
   return slot->record.revision;
-}
-
-void SceneStore::remove(const std::string& name) {
-  const auto slot = find_slot(name);
-  const std::lock_guard lock(slot->editing);
-  slot->existing();
-  write(*slot, [&](SceneRecord& record) { tables_.remove(record); });
-  const std::lock_guard shrinking(database_mutex_);
-  database_.shrink();
-}
-
-Digests SceneStore::blobs_in_use() {
-  std::unique_lock lock(database_mutex_);
-  const std::vector<uint64_t> ids = tables_.scene_ids();
-  lock.unlock();
-  Digests digests;
-  for (const uint64_t id : ids) {
-    const std::lock_guard one_scene(database_mutex_);
-    tables_.find_blobs(id, digests);
-  }
-  return digests;
 }
 
 }  // namespace chiaro::store

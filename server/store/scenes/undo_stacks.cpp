@@ -1,4 +1,4 @@
-#include "server/store/undo_stacks.h"
+#include "server/store/scenes/undo_stacks.h"
 
 #include "proto/base/error.h"
 #include "proto/base/limits.h"
@@ -15,10 +15,8 @@ uint64_t code_of(Stack stack) { return static_cast<uint64_t>(stack); }
 
 }  // namespace
 
-void parse_stored(std::string_view bytes, Message& message) {
-  if (!message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
-    fail(Code::internal, "the scene database is damaged");
-  }
+bool parse_stored(std::string_view bytes, Message& message) {
+  return message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
 }
 
 UndoStacks::UndoStacks(Database& database, uint64_t scene, std::string user)
@@ -35,24 +33,26 @@ bool UndoStacks::join_gesture(const pb::ChangeList& changes, const std::string& 
   pb::ChangeList joined;
   {
     Query last = database_.query(
-        "SELECT id, step, gesture, changes FROM steps WHERE scene = ? AND user = ? AND stack = 0 "
-        "ORDER BY step DESC, id DESC LIMIT 1",
+        "SELECT id, step, gesture, changes, crc FROM steps "
+        "WHERE scene = ? AND user = ? AND stack = 0 ORDER BY step DESC, id DESC LIMIT 1",
         scene_, user_);
     if (!last.next() || last.bytes(2) != gesture) return false;
     step = last.number(1);
     // A step that keeps growing, as when keys are recorded, goes on in a new row, so that an edit
     // never costs much more than its own size.
     if (last.bytes(3).size() < 8192 + 3 * changes.ByteSizeLong()) {
+      // A new checksum would hide damage.
+      if (crc32_of(last.bytes(3)) != last.number(4) || !parse_stored(last.bytes(3), joined))
+        return false;
       row = last.number(0);
-      parse_stored(last.bytes(3), joined);
     }
   }
   if (row == 0) {
     insert(Stack::undo, step, changes, gesture);
   } else {
     append_changes(joined, changes);
-    database_.run("UPDATE steps SET changes = ? WHERE id = ?", Binary{joined.SerializeAsString()},
-                  row);
+    database_.run("UPDATE steps SET changes = ?1, crc = crc32(?1) WHERE id = ?2",
+                  Binary{joined.SerializeAsString()}, row);
   }
   return true;
 }
@@ -62,17 +62,18 @@ uint64_t UndoStacks::top_step(Stack stack) {
                           scene_, user_, code_of(stack));
 }
 
-std::optional<pb::ChangeList> UndoStacks::top(Stack stack) {
+pb::ChangeList UndoStacks::top(Stack stack) {
   const uint64_t step = top_step(stack);
-  if (step == 0) return std::nullopt;
   Query rows = database_.query(
-      "SELECT changes FROM steps WHERE scene = ? AND user = ? AND stack = ? AND step = ? "
+      "SELECT changes, crc FROM steps WHERE scene = ? AND user = ? AND stack = ? AND step = ? "
       "ORDER BY id",
       scene_, user_, code_of(stack), step);
   pb::ChangeList all;
   while (rows.next()) {
     pb::ChangeList part;
-    parse_stored(rows.bytes(0), part);
+    if (crc32_of(rows.bytes(0)) != rows.number(1) || !parse_stored(rows.bytes(0), part)) {
+      fail(Code::internal, "this step is damaged on the daemon's disk; skip it");
+    }
     all.MergeFrom(part);
   }
   // Joined across rows too, or a value that someone else set in mid-drag would block the undo.
@@ -98,8 +99,17 @@ void UndoStacks::push(Stack stack, const pb::ChangeList& changes, const std::str
 void UndoStacks::insert(Stack stack, uint64_t step, const pb::ChangeList& changes,
                         const std::string& gesture) {
   database_.run(
-      "INSERT INTO steps (scene, user, stack, step, gesture, changes) VALUES (?, ?, ?, ?, ?, ?)",
+      "INSERT INTO steps (scene, user, stack, step, gesture, changes, crc) "
+      "VALUES (?, ?, ?, ?, ?, ?, crc32(?6))",
       scene_, user_, code_of(stack), step, gesture, Binary{changes.SerializeAsString()});
+}
+
+void UndoStacks::keep_only(uint64_t steps) {
+  for (const Stack stack : {Stack::undo, Stack::redo}) {
+    const uint64_t top = top_step(stack);
+    database_.run("DELETE FROM steps WHERE scene = ? AND user = ? AND stack = ? AND step <= ?",
+                  scene_, user_, code_of(stack), top - std::min(top, steps));
+  }
 }
 
 void UndoStacks::trim() {

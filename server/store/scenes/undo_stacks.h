@@ -1,12 +1,11 @@
 // One user's undo and redo steps in one scene. Call these within a transaction.
 #pragma once
 
-#include <optional>
 #include <string>
 
 #include "chiaro/v1/edit.pb.h"
 #include "proto/schema/fields.h"
-#include "server/store/database.h"
+#include "server/store/database/database.h"
 
 namespace chiaro::store {
 
@@ -21,13 +20,16 @@ class UndoStacks {
   // A new edit. It joins the last step if that has the same gesture, and empties the redo stack.
   void record(const pb::ChangeList& changes, const std::string& gesture);
 
-  // The changes that taking the step reverses.
-  std::optional<pb::ChangeList> top(Stack stack);
+  bool is_empty(Stack stack) { return top_step(stack) == 0; }
+  // The changes that taking the step reverses. Throws if they are damaged.
+  pb::ChangeList top(Stack stack);
   void pop(Stack stack);
   void push(Stack stack, const pb::ChangeList& changes, const std::string& gesture = {});
 
   // Drops the oldest steps past the limits.
   void trim();
+  // Drops all but so many of the nearest steps on each stack.
+  void keep_only(uint64_t steps);
 
  private:
   // 0 for an empty stack.
@@ -41,7 +43,7 @@ class UndoStacks {
   std::string user_;
 };
 
-// Reads what the database holds. Throws if it is damaged.
-void parse_stored(std::string_view bytes, Message& message);
+// Reads what the database holds. False if it is damaged.
+[[nodiscard]] bool parse_stored(std::string_view bytes, Message& message);
 
 }  // namespace chiaro::store

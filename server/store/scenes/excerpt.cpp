@@ -1,4 +1,4 @@
-#include "server/store/excerpt.h"
+#include "server/store/scenes/excerpt.h"
 
 #include <google/protobuf/util/field_mask_util.h>
 
