@@ -115,11 +115,17 @@ void add_flags(CLI::App& app, Options& options) {
       ->option_text("N")
       ->check(CLI::PositiveNumber)
       ->needs(backup);
-  auto* check = app.add_flag("--check", options.check,
-                             "Look for damage in the data folder, which may be a backup, and exit");
+  app.add_flag("--check", options.check,
+               "Look for damage in the data folder, which may be a backup, and exit");
   app.add_flag("--accept-database", options.accept_database,
-               "Let the data folder go on with a new or another folder's database, and exit")
-      ->excludes(is_private, backup, check->excludes(is_private, backup));
+               "Let the data folder go on with a new or another folder's database, and exit");
+  app.callback([&options] {
+    const std::array modes = {options.is_private, !options.backup.empty(), options.check,
+                              options.accept_database};
+    if (std::ranges::count(modes, true) < 2) return;
+    throw CLI::ValidationError(
+        "give only one of --private, --backup, --check and --accept-database");
+  });
   app.footer(R"(Examples:
   chiarod
   chiarod --listen 0.0.0.0:7411 --token-file tokens --tls-cert cert.pem --tls-key key.pem

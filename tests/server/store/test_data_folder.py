@@ -134,3 +134,9 @@ def test_a_backup_by_the_last_release_is_checked_and_continued(
     chiarod(old_folder, "--backup", backup, "--backup-keep", 2).ok()
     assert "2 databases" in chiarod(backup, "--check").ok()
     assert picture(restored(backup, next(backup.glob("earlier/*"))).scene("shot"))
+
+
+def test_one_run_does_one_job(chiarod, tmp_path):
+    assert "only one" in chiarod(tmp_path, "--check", "--accept-database").error(2)
+    assert "--backup" in chiarod(tmp_path, "--backup-keep", 2).error(2)
+    assert chiarod(tmp_path, "--check").returncode == 1 and not list(tmp_path.iterdir())
