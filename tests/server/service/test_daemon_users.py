@@ -218,15 +218,13 @@ def test_every_method_refuses_a_scene_outside_the_patterns(studio):
     without_scene = set()
     for method in SERVICE.methods:
         fields = method.input_type.fields_by_name
-        if method.name in ("RestoreScene", "EmptyTrash", "TrimHistory", "CheckScenes"):
-            continue  # Declared, but not served yet.
         if "scene" not in fields:
             without_scene.add(method.name)
             continue
         call = guest.channel.stream_stream(f"/chiaro.v1.Chiaro/{method.name}")
-        for name in ("secret", "absent"):
+        for name in ("secret", "absent", ""):
             requests = [{"scene": name}]
-            if "new_name" in fields:
+            if "new_name" in fields and name:
                 requests.append({"scene": "ad/mine", "new_name": name})
             for request in requests:
                 sent = getattr(service_pb2, method.input_type.name)(**request).SerializeToString()
