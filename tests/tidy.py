@@ -1,7 +1,9 @@
 """Runs clang-tidy on every compilation unit, or those that hold the named files, on all cores.
 
-Nearly all of its time goes to library headers, so it reads a unity build's folder as one unit. A
-unit is skipped if its preprocessed text has passed before under the same configuration.
+Nearly all of its time goes to library headers, so it reads all the folders of a library as one
+text. Only if that does not pass, perhaps because two folders use one private name, does it read
+them one by one. A folder is skipped if its preprocessed text has passed before under the same
+configuration.
 """
 
 from __future__ import annotations
@@ -28,6 +30,8 @@ PASSED = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "chi
 class Unit:
     sources: list[Path]
     flags: list[str]
+    # The build folder of its CMakeLists.txt.
+    home: str = ""
 
     def lines(self) -> list[tuple[Path, int, str]]:
         return [
@@ -52,7 +56,8 @@ def read_units(database: Path) -> list[Unit]:
         names = re.findall(r'#include "(.*)"', file.read_text()) if is_unity else [file]
         sources = [Path(name).resolve() for name in names]
         if own := [one for one in sources if database.parent.resolve() not in one.parents]:
-            units.append(Unit(own, words[1:words.index("-o")]))
+            output = words.index("-o")
+            units.append(Unit(own, words[1:output], words[output + 1].partition("CMakeFiles")[0]))
     return units
 
 
@@ -81,14 +86,32 @@ def fingerprint(unit: Unit, setup: bytes) -> str:
     return hashlib.sha256(setup + text.replace(bytes(ROOT), b"")).hexdigest()
 
 
-def passes(unit: Unit, setup: bytes) -> bool:
-    mark = PASSED / fingerprint(unit, setup)
-    if not mark.exists():
-        if complaints := complaints_about(unit):
+def groups_of(units: list[Unit]) -> list[list[Unit]]:
+    """Units that are compiled alike, the longest group first so that the cores finish together."""
+    groups: dict[tuple[str, ...], list[Unit]] = {}
+    for unit in units:
+        groups.setdefault((unit.home, *unit.flags), []).append(unit)
+    return sorted(groups.values(), key=lambda group: -sum(len(unit.text()) for unit in group))
+
+
+def complaints_by_unit(group: list[Unit]) -> list[str]:
+    if len(group) > 1:
+        whole = Unit([file for unit in group for file in unit.sources], group[0].flags)
+        if not complaints_about(whole):
+            return [""] * len(group)
+    return [complaints_about(unit) for unit in group]
+
+
+def count_failures(group: list[Unit], setup: bytes) -> int:
+    marks = [(unit, PASSED / fingerprint(unit, setup)) for unit in group]
+    marks = [(unit, mark) for unit, mark in marks if not mark.exists()]
+    found = complaints_by_unit([unit for unit, _ in marks])
+    for (_, mark), complaints in zip(marks, found):
+        if complaints:
             print(complaints, flush=True)
-            return False
-        mark.touch()
-    return True
+        else:
+            mark.touch()
+    return sum(map(bool, found))
 
 
 def main(names: list[str]) -> int:
@@ -97,14 +120,12 @@ def main(names: list[str]) -> int:
         if unknown := wanted.difference(*(unit.sources for unit in units)):
             sys.exit(f"clang-tidy: the build does not compile {min(unknown)}")
         units = [unit for unit in units if wanted.intersection(unit.sources)]
-    # The longest first, so that the cores finish together.
-    units.sort(key=lambda unit: -len(unit.text()))
     setup = subprocess.check_output([*TIDY, "--dump-config"], env={"PATH": os.defpath})
     PASSED.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        passed = sum(pool.map(lambda unit: passes(unit, setup), units))
-    print(f"clang-tidy: {passed} of {len(units)} units pass", file=sys.stderr)
-    return int(passed < len(units))
+        failures = sum(pool.map(lambda group: count_failures(group, setup), groups_of(units)))
+    print(f"clang-tidy: {len(units) - failures} of {len(units)} units pass", file=sys.stderr)
+    return 1 if failures else 0
 
 
 if __name__ == "__main__":

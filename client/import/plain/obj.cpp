@@ -11,12 +11,12 @@
 namespace chiaro::importer {
 namespace {
 
-constexpr uint32_t none = std::numeric_limits<uint32_t>::max();
+constexpr uint32_t no_index = std::numeric_limits<uint32_t>::max();
 
 struct Corner {
-  uint32_t point = none;
-  uint32_t uv = none;
-  uint32_t normal = none;
+  uint32_t point = no_index;
+  uint32_t uv = no_index;
+  uint32_t normal = no_index;
 
   bool operator==(const Corner&) const = default;
 };
@@ -54,7 +54,7 @@ class ObjReader {
       throw Error(error.code(), error.reason(), {}, line_);
     }
     if (points_.empty()) reject("there are no vertices or triangles; is this an OBJ file?");
-    latest_.assign(points_.size(), none);
+    latest_.assign(points_.size(), no_index);
     used_.assign(points_.size(), false);
     for (const Object& object : objects_) build(object);
     check_ending(text);
@@ -196,8 +196,8 @@ class ObjReader {
     std::vector<uint32_t> earlier;
     const auto vertex_for = [&](const Corner& corner) {
       uint32_t vertex = latest_[corner.point];
-      while (vertex != none && vertices[vertex] != corner) vertex = earlier[vertex];
-      if (vertex != none) return vertex;
+      while (vertex != no_index && vertices[vertex] != corner) vertex = earlier[vertex];
+      if (vertex != no_index) return vertex;
       earlier.push_back(std::exchange(latest_[corner.point], vertices.size()));
       vertices.push_back(corner);
       return latest_[corner.point];
@@ -227,7 +227,7 @@ class ObjReader {
     for (const Corner& vertex : vertices) {
       file_indices.push_back(vertex.point);
       points.push_back(points_[vertex.point]);
-      latest_[vertex.point] = none;
+      latest_[vertex.point] = no_index;
       used_[vertex.point] = true;
     }
     set_positions(part, points);
@@ -238,10 +238,10 @@ class ObjReader {
       for (const Corner& at : vertices) push_vector(numbers, is_given(at) ? value(at) : neutral);
     };
     fill(
-        Stream::uvs, [](const Corner& at) { return at.uv != none; },
+        Stream::uvs, [](const Corner& at) { return at.uv != no_index; },
         [&](const Corner& at) { return uvs_[at.uv]; }, glm::vec2(0));
     fill(
-        Stream::normals, [](const Corner& at) { return at.normal != none; },
+        Stream::normals, [](const Corner& at) { return at.normal != no_index; },
         [&](const Corner& at) { return normals_[at.normal]; }, glm::vec3(0));
     const glm::dvec4 scale(glm::dvec3(color_scale_), 1);
     fill(
