@@ -1,0 +1,77 @@
+"""Whole shots in a live view: the crowd of tests/support/crowd.py."""
+
+import statistics
+
+from support.crowd import crowd
+from support.daemon import Daemon
+
+from bench.measure import WARM_UP_ROUNDS, Row, bunny_scene, camera_at, ms, timed
+
+SIZE = (1920, 1080)
+# The driver then accepts every call and draws nothing.
+NO_DRAWING = {"GALLIUM_NOOP": "1"}
+
+
+def staged_crowd(server, name="crowd", **sizes):
+    scene = server.scene(name)
+    scene.put(crowd(server, **sizes))
+    return scene
+
+
+def frame_after(view, change):
+    def work(step):
+        view.update(**change(step))
+        return view.frame()
+
+    return work
+
+
+def alternating(works, rounds):
+    """The median time of each. They take turns, so that the machine's load weighs on all alike."""
+    times = [[timed(work, step) for work in works] for step in range(WARM_UP_ROUNDS + rounds)]
+    return [statistics.median(column) for column in zip(*times[WARM_UP_ROUNDS:])]
+
+
+def ratio_row(measure, time, base, goal):
+    result = f"{ms(time)} over {ms(base)}, {time / base:.1f}×"
+    return Row(measure, result, f"≤ {goal}×", time <= goal * base)
+
+
+def orbit(step):
+    return {"overrides": {"camera.orbit": [0.1 * (step + 1), 0]}}
+
+
+def playback(step):
+    return {"time": 0.0173 * (step + 1)}
+
+
+def without_drawing(rounds):
+    with Daemon(env=NO_DRAWING) as daemon:
+        server = daemon.connect()
+        scene = staged_crowd(server)
+        with (
+            bunny_scene(server).view(SIZE, samples=1) as bunny,
+            scene.view(SIZE, samples=1) as playing,
+            scene.view(SIZE, samples=1) as orbiting,
+        ):
+            base, played, orbited = alternating([
+                frame_after(bunny, lambda step: {"overrides": {"camera.position": camera_at(step)}}),
+                frame_after(playing, playback),
+                frame_after(orbiting, orbit),
+            ], 5 * rounds)
+    yield ratio_row("No drawing: the crowd's playback, over a bunny's camera move", played, base, 4)
+    yield ratio_row("No drawing: the crowd's camera move, over the same", orbited, base, 2)
+
+
+def many_styles(rounds):
+    def recolor(step):
+        return {"overrides": {"styles.cel0.layers.glint.color": f"#ffff{step % 256:02x}"}}
+
+    with Daemon() as daemon:
+        server = daemon.connect()
+        with (
+            staged_crowd(server, "one", styles=1).view(SIZE, samples=1) as one,
+            staged_crowd(server, "many").view(SIZE, samples=1) as many,
+        ):
+            base, time = alternating([frame_after(view, recolor) for view in (one, many)], rounds)
+    yield ratio_row("A colour edit in the crowd: 100 styles, over one", time, base, 1.4)
