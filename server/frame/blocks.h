@@ -55,7 +55,8 @@ struct PartRow {
   struct Ids {
     float object = 0;
     float material = 0;
-    float batch = 0;
+    // Numbers the styles in a view, so that those of one material batch are in a row.
+    float style = 0;
     // A bit for each edge field that the part's lines are drawn from.
     float line_bits = 0;
   };
@@ -103,6 +104,11 @@ enum Input : unsigned {
 };
 }  // namespace vertex
 
+// The inputs of shaders/passes/skin.vert. Joints and weights come in two sets of four.
+namespace skin {
+enum Input : unsigned { position, normal, tangent, joints, weights = joints + 2 };
+}  // namespace skin
+
 namespace block_binding {
 enum : int { frame, part, values };
 }  // namespace block_binding
@@ -112,7 +118,9 @@ namespace texture_unit {
 enum : int {
   // The G-buffer's first texture is read as an image, which leaves its unit free.
   cell_marks = 0,
+  joints = 0,
   part_table = 16,
+  style_table,
   // A style's own textures start here.
   first_free,
   base_map = first_free,

@@ -30,7 +30,8 @@ struct TargetUse {
 
 struct Input {
   int unit = 0;
-  std::variant<TargetUse, ImageUse, Table> source;
+  // `Values` are read through a `samplerBuffer`.
+  std::variant<TargetUse, ImageUse, Table, Values> source;
 };
 
 // The bindings through which shaders/lib/gbuffer.glsl reads a G-buffer.

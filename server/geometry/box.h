@@ -8,6 +8,7 @@
 #include <glm/mat3x3.hpp>
 #include <glm/mat4x4.hpp>
 #include <glm/matrix.hpp>
+#include <glm/vector_relational.hpp>
 
 namespace chiaro::geometry {
 
@@ -67,10 +68,23 @@ struct Box {
     min = glm::min(min, other.min);
     max = glm::max(max, other.max);
   }
+  bool contains(const Box& other) const {
+    return glm::all(glm::lessThanEqual(min, other.min)) &&
+           glm::all(glm::greaterThanEqual(max, other.max));
+  }
+  // The bounds of the eight corners. Each axis adds its own least and greatest to them.
   Box transformed(const glm::dmat4& matrix) const {
-    Box result;
-    for (int i = 0; i < 8 && !empty(); ++i) result.add(transform_point(matrix, corner(i)));
-    return result;
+    if (empty()) return {};
+    const auto along = [&](int axis) {
+      const glm::dvec3 low = glm::dvec3(matrix[axis]) * min[axis];
+      const glm::dvec3 high = glm::dvec3(matrix[axis]) * max[axis];
+      return Box{glm::min(low, high), glm::max(low, high)};
+    };
+    const Box x = along(0);
+    const Box y = along(1);
+    const Box z = along(2);
+    const glm::dvec3 move(matrix[3]);
+    return {(x.min + y.min) + (z.min + move), (x.max + y.max) + (z.max + move)};
   }
 };
 

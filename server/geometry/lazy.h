@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <mutex>
 #include <optional>
 
@@ -11,12 +12,15 @@ class Lazy {
  public:
   template <typename Make>
   const Value& get(Make make) const {
+    if (is_made_.load(std::memory_order_acquire)) return *value_;
     const std::lock_guard lock(mutex_);
     if (!value_) value_ = make();
+    is_made_.store(true, std::memory_order_release);
     return *value_;
   }
 
  private:
+  mutable std::atomic<bool> is_made_ = false;
   mutable std::mutex mutex_;
   mutable std::optional<Value> value_;
 };

@@ -7,6 +7,14 @@
 #include "server/geometry/smoothing.h"
 
 namespace chiaro::geometry {
+namespace {
+
+uint64_t new_mesh_id() {
+  static std::atomic<uint64_t> last_id = 0;
+  return ++last_id;
+}
+
+}  // namespace
 
 Mesh::Mesh(MeshLayout layout, Vertices vertices, std::vector<glm::vec4> tangents)
     : layout_(std::move(layout)),
@@ -29,9 +37,31 @@ Mesh::Mesh(std::shared_ptr<const Mesh> rest, Vertices vertices, std::vector<glm:
   finish();
 }
 
+Mesh::Mesh(Skinning skinning)
+    : id_(new_mesh_id()),
+      rest_(skinning.source->rest_ ? skinning.source->rest_ : skinning.source),
+      skinning_(std::move(skinning)) {
+  const Mesh& source = *skinning_->source;
+  const SkinClusters& clusters =
+      rest_->skin_clusters_.get([&] { return SkinClusters(layout(), rest_->positions()); });
+  const std::vector<Box>& boxes =
+      source.cluster_boxes_.get([&] { return clusters.boxes(source.positions()); });
+  submesh_bounds_ = clusters.bounds(layout(), source.positions(), boxes, skinning_->joints);
+  for (const Box& box : submesh_bounds_) bounds_.add(box);
+}
+
+const Mesh& Mesh::skinned_on_cpu() const {
+  return *skinned_on_cpu_.get([&] {
+    const Mesh& source = *skinning_->source;
+    Vertices vertices{source.positions(), source.normals()};
+    std::vector<glm::vec4> tangents = source.own_tangents();
+    skin_vertices(layout(), skinning_->joints, vertices, tangents);
+    return std::make_shared<const Mesh>(rest_, std::move(vertices), std::move(tangents));
+  });
+}
+
 void Mesh::finish() {
-  static std::atomic<uint64_t> last_id = 0;
-  id_ = ++last_id;
+  id_ = new_mesh_id();
   repair_normals(vertices_.normals, positions(), layout().triangles);
   for (const MeshLayout::Submesh& submesh : layout().submeshes) {
     glm::vec3 low(HUGE_VALF);
@@ -50,7 +80,7 @@ void Mesh::finish() {
 size_t Mesh::bytes() const {
   const size_t per_vertex = 64 + 8 * layout_.uvs.size() + 24 * layout_.morph_targets.size() +
                             4 * layout_.attributes.size() + (layout_.colors.empty() ? 0 : 16);
-  return positions().size() * per_vertex + layout_.triangles.size() * sizeof(glm::uvec3) +
+  return vertex_count() * per_vertex + layout_.triangles.size() * sizeof(glm::uvec3) +
          layout_.joints.size() * 6;
 }
 
@@ -60,8 +90,8 @@ const Weld& Mesh::weld() const {
 }
 
 const std::vector<glm::vec4>& Mesh::tangents(size_t uv_set) const {
-  if (!own_tangents_.empty() || uv_set >= layout().uvs.size() || layout().uvs[uv_set].empty()) {
-    return own_tangents_;
+  if (!own_tangents().empty() || uv_set >= layout().uvs.size() || layout().uvs[uv_set].empty()) {
+    return own_tangents();
   }
   return tangents_.at(uv_set).get([&] {
     return uv_tangents(positions(), normals(), layout().uvs[uv_set], layout().triangles);

@@ -8,6 +8,7 @@
 
 #include "server/geometry/box.h"
 #include "server/geometry/lazy.h"
+#include "server/geometry/skin.h"
 #include "server/geometry/weld.h"
 
 namespace chiaro::geometry {
@@ -55,6 +56,17 @@ struct SubmeshPlane {
 inline constexpr int smoothing_scales = 4;
 using SmoothedNormals = std::array<glm::vec3, smoothing_scales>;
 
+class Mesh;
+
+struct Skinning {
+  // At rest, or deformed in some other way.
+  std::shared_ptr<const Mesh> source;
+  std::vector<glm::mat4> joints;
+};
+
+// The most joints that the GPU can skin a vertex by.
+inline constexpr size_t max_gpu_influences = 8;
+
 // Immutable, in its own coordinates. What is derived from it is worked out on first use, from any
 // thread, and kept.
 class Mesh {
@@ -63,6 +75,9 @@ class Mesh {
   Mesh(MeshLayout layout, Vertices vertices, std::vector<glm::vec4> tangents);
   // Deformed from `rest`. Missing normals are worked out, keeping its creases.
   Mesh(std::shared_ptr<const Mesh> rest, Vertices vertices, std::vector<glm::vec4> tangents);
+  // Only its bounds are worked out at once. The GPU skins what it draws, and the CPU skins the
+  // vertices if anything asks for them.
+  explicit Mesh(Skinning skinning);
 
   // Never repeats in a process.
   uint64_t id() const { return id_; }
@@ -70,9 +85,16 @@ class Mesh {
   // Null for a mesh at rest.
   const std::shared_ptr<const Mesh>& shared_rest() const { return rest_; }
   const MeshLayout& layout() const { return rest().layout_; }
-  const std::vector<glm::vec3>& positions() const { return vertices_.positions; }
-  const std::vector<glm::vec3>& normals() const { return vertices_.normals; }
-  const std::vector<glm::vec4>& own_tangents() const { return own_tangents_; }
+  // Null unless the GPU is to skin it.
+  const Skinning* skinning() const {
+    return skinning_ && influences() <= max_gpu_influences ? &*skinning_ : nullptr;
+  }
+  size_t vertex_count() const { return rest().vertices_.positions.size(); }
+  // How many joints each vertex has.
+  size_t influences() const { return layout().joints.size() / vertex_count(); }
+  const std::vector<glm::vec3>& positions() const { return posed().vertices_.positions; }
+  const std::vector<glm::vec3>& normals() const { return posed().vertices_.normals; }
+  const std::vector<glm::vec4>& own_tangents() const { return posed().own_tangents_; }
   const Box& bounds() const { return bounds_; }
   // Of the triangles in each submesh.
   const Box& submesh_bounds(size_t submesh) const { return submesh_bounds_[submesh]; }
@@ -93,15 +115,22 @@ class Mesh {
 
  private:
   void finish();
+  // The mesh that holds the vertices.
+  const Mesh& posed() const { return skinning_ ? skinned_on_cpu() : *this; }
+  const Mesh& skinned_on_cpu() const;
 
   uint64_t id_ = 0;
   std::shared_ptr<const Mesh> rest_;
+  std::optional<Skinning> skinning_;
   MeshLayout layout_;
   Vertices vertices_;
   std::vector<glm::vec4> own_tangents_;
   Box bounds_;
   std::vector<Box> submesh_bounds_;
 
+  Lazy<SkinClusters> skin_clusters_;
+  Lazy<std::vector<Box>> cluster_boxes_;
+  Lazy<std::shared_ptr<const Mesh>> skinned_on_cpu_;
   Lazy<Weld> weld_;
   Lazy<Weld> smooth_weld_;
   std::array<Lazy<std::vector<glm::vec4>>, 8> tangents_;

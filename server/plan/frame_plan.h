@@ -9,15 +9,20 @@ namespace chiaro::plan {
 // Parts that one run of one shader can shade.
 struct Batch {
   std::shared_ptr<const shading::CompiledStyle> style;
-  shading::BoundStyle bound;
+  frame::Values values;
+  // For a batch that merges styles of one structure, the values of each. Otherwise null, and the
+  // one style's are among `values`.
+  frame::Values style_table;
+  // From `texture_unit::first_free` on.
+  std::vector<shading::TextureUse> textures;
   // Where its parts may appear in the frame.
   Region region;
   // In pixels: how far its lines lie outside its parts, and how far from a pixel its shader reads.
   int overhang = 0;
   int reach = 0;
   bool is_see_through = false;
-  // Index into `OutputPlan::mirrors`.
-  std::optional<size_t> mirror;
+  // Index into `OutputPlan::mirrors`, or -1.
+  int mirror = -1;
 };
 
 // A stencil value marks a batch's pixels. Past this many, batches share values.

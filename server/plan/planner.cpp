@@ -49,8 +49,6 @@ void number_materials(Planner& planner) {
 Planner::Planner(const scene::Stage& posed, scene::AssetLibrary& assets, shading::StyleCache& cache,
                  FramePlan& result)
     : stage(posed), library(assets), styles(cache), plan(result) {
-  world_bounds.reserve(stage.parts.size());
-  for (const scene::Part& part : stage.parts) world_bounds.push_back(part.bounds_in(glm::dmat4(1)));
   number_materials(*this);
 }
 

@@ -19,8 +19,6 @@ struct Planner {
   shading::StyleCache& styles;
   FramePlan& plan;
   std::set<std::string> warnings;
-  // For each of the stage's parts.
-  std::vector<geometry::Box> world_bounds;
   // Every material name has a number from 1, whether or not it is in view.
   std::vector<std::string_view> material_names;
   std::unordered_map<const pb::Material*, int> material_ids;

@@ -12,8 +12,10 @@ constexpr double cube_slope = 1.05;
 
 // A floor with everything above it shadows nothing, and fitting the map to it would waste nearly
 // all of the texels.
-bool is_backdrop(const Planner& planner, size_t index, const scene::PlacedLight& light) {
-  const scene::Part& part = planner.stage.parts[index];
+bool is_backdrop(const scene::Stage& stage, const scene::Part& part,
+                 const scene::PlacedLight& light) {
+  // Asking at rest first spares a figure from being skinned on the CPU.
+  if (part.mesh->rest().planes()[part.submesh].flatness < 0.9) return false;
   const geometry::SubmeshPlane& plane = part.mesh->planes()[part.submesh];
   if (plane.flatness < 0.9999) return false;
   const glm::dvec3 point = geometry::transform_point(part.matrix, plane.point);
@@ -21,24 +23,23 @@ bool is_backdrop(const Planner& planner, size_t index, const scene::PlacedLight&
       glm::normalize(geometry::normal_matrix(glm::dmat3(part.matrix)) * plane.normal);
   const bool directional = light.kind == scene::PlacedLight::Kind::directional;
   if (glm::dot(normal, directional ? light.vector : light.vector - point) < 0) normal = -normal;
-  const geometry::Box& own = planner.world_bounds[index];
-  return std::ranges::all_of(planner.world_bounds, [&](const geometry::Box& box) {
+  return std::ranges::all_of(stage.parts, [&](const scene::Part& other) {
+    const geometry::Box& box = other.bounds;
     const double height = glm::dot(box.centre() - point, normal);
     const double reach = glm::dot(box.max - box.centre(), glm::abs(normal));
     // A small thing may sink in halfway. A large one that goes on behind is the floor to this wall.
-    return &box == &own || height >= (box.radius() < own.radius() / 2 ? 0 : 0.9 * reach);
+    return &other == &part || height >= (box.radius() < part.bounds.radius() / 2 ? 0 : 0.9 * reach);
   });
 }
 
-std::vector<const scene::Part*> casters_for(const Planner& planner,
+std::vector<const scene::Part*> casters_for(const scene::Stage& stage,
                                             const scene::PlacedLight& light) {
   std::vector<const scene::Part*> casters;
-  const scene::Stage& stage = planner.stage;
-  for (size_t i = 0; i < stage.parts.size(); ++i) {
-    if (!stage.objects[stage.parts[i].object].source->cast_shadows()) continue;
+  for (const scene::Part& part : stage.parts) {
+    if (!stage.objects[part.object].source->cast_shadows()) continue;
     // Only a part that sets the scene's size is worth the test against all the others.
-    const bool is_large = planner.world_bounds[i].radius() > stage.bounds.radius() / 4;
-    if (!is_large || !is_backdrop(planner, i, light)) casters.push_back(&stage.parts[i]);
+    const bool is_large = part.bounds.radius() > stage.bounds.radius() / 4;
+    if (!is_large || !is_backdrop(stage, part, light)) casters.push_back(&part);
   }
   return casters;
 }
@@ -107,7 +108,9 @@ frame::MeshDraw caster_draw(Planner& planner, const scene::Part& part, const glm
   draw.normal_map.reset();
   if (part.material->alpha_mode() == pb::Material::ALPHA_MODE_BLEND) draw.block.alpha_cutoff = 0.5;
   // A sheet has no far side, so both of its faces stand in for one.
-  const bool is_sheet = part.mesh->planes()[part.submesh].flatness >= 0.9;
+  const geometry::Skinning* skinning = part.mesh->skinning();
+  const bool is_sheet =
+      (skinning != nullptr ? skinning->source : part.mesh)->planes()[part.submesh].flatness >= 0.9;
   draw.faces = is_sheet ? frame::Faces::both : frame::Faces::back;
   return draw;
 }
@@ -119,7 +122,7 @@ const shading::ShadowLookup& plan_shadow(Planner& planner, const scene::PlacedLi
   shading::ShadowLookup& lookup = entry->second;
   if (!is_new) return lookup;
 
-  const std::vector<const scene::Part*> casters = casters_for(planner, light);
+  const std::vector<const scene::Part*> casters = casters_for(planner.stage, light);
   ShadowPlan plan{.size = planner.plan.canvas.height <= 600 ? 2048 : 4096};
   int faces = 1;
   lookup.world_to_light = light.kind == scene::PlacedLight::Kind::directional

@@ -19,7 +19,7 @@ Overloaded(Visitors...) -> Overloaded<Visitors...>;
 frame::Cells cells_of_lines(const Batch& batch,
                             const std::vector<shading::FilterResult>& features) {
   std::optional<size_t> filter;
-  for (const shading::TextureUse& texture : batch.bound.textures) {
+  for (const shading::TextureUse& texture : batch.textures) {
     const auto* use = std::get_if<shading::FilterUse>(&texture);
     if (use == nullptr || !use->bounds_lines) continue;
     if (filter && *filter != use->index) return {};
@@ -120,7 +120,7 @@ frame::ScreenDraw ViewPasses::batch_draw(size_t index, const Layer& layer,
   using Stencil = frame::ScreenDraw::Stencil;
   using Source = decltype(frame::Input::source);
   const Batch& batch = view_.batches[index];
-  frame::ScreenDraw draw{.values = batch.bound.values,
+  frame::ScreenDraw draw{.values = batch.values,
                          .region = batch.region,
                          .stencil = Stencil::equal,
                          .stencil_value = stencil_of(index)};
@@ -130,8 +130,11 @@ frame::ScreenDraw ViewPasses::batch_draw(size_t index, const Layer& layer,
     draw.stencil = options.shared_stencil ? Stencil::ignore : Stencil::not_equal;
     draw.cells = cells_of_lines(batch, layer.features);
     options.over_cells = draw.cells.marks != frame::no_target;
-    options.behind = layer.gbuffer.in_front != frame::no_target;
   }
+  options.merged = batch.style_table != nullptr;
+  options.behind =
+      layer.gbuffer.in_front != frame::no_target && (options.overhang || options.merged);
+  if (options.merged) draw.inputs.push_back({frame::texture_unit::style_table, batch.style_table});
   draw.program = batch.style->program(options);
 
   const Overloaded source_of{
@@ -144,11 +147,10 @@ frame::ScreenDraw ViewPasses::batch_draw(size_t index, const Layer& layer,
         return frame::TargetUse{frame_.shadow_maps[use.index], Access::depth_compare};
       },
       [&](const shading::ReflectionUse&) -> Source {
-        return frame::TargetUse{reflections_[batch.mirror.value()], Access::linear};
+        return frame::TargetUse{reflections_.at(batch.mirror), Access::linear};
       }};
   int unit = frame::texture_unit::first_free;
-  draw.inputs.reserve(batch.bound.textures.size());
-  for (const shading::TextureUse& texture : batch.bound.textures) {
+  for (const shading::TextureUse& texture : batch.textures) {
     draw.inputs.push_back({unit++, std::visit(source_of, texture)});
   }
   return draw;

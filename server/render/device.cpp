@@ -5,7 +5,9 @@
 namespace chiaro::render {
 
 Device::Device(const gl::ProgramOptions& program_options, bool time_passes)
-    : programs(program_options), stopwatch(time_passes) {
+    : programs(program_options),
+      stopwatch(time_passes),
+      meshes([this](const frame::ProgramSource& program) { use(program); }) {
   set_values(nullptr);
   glClipControl(GL_LOWER_LEFT, GL_ZERO_TO_ONE);
   glEnable(GL_SCISSOR_TEST);
@@ -36,16 +38,19 @@ size_t Device::trim(size_t budget) {
   parts_.reset();
   constexpr size_t idle_bytes = size_t{256} << 20;
   constexpr size_t max_cached_passes = 512;
-  size_t evicted = assets.evict(SIZE_MAX);
+  size_t evicted = 0;
   targets.trim(idle_bytes);
   while (bytes() > budget || cache.size() > max_cached_passes) {
     targets.trim(0);
     if ((bytes() <= budget && cache.size() <= max_cached_passes) || !cache.evict_oldest()) break;
     ++evicted;
   }
-  evicted += assets.evict(budget - std::min(budget, targets.bytes()));
+  const auto room_beside = [&](size_t other) { return budget - std::min(budget, other); };
+  evicted += images.evict(room_beside(targets.bytes() + meshes.bytes()));
+  evicted += meshes.evict(room_beside(targets.bytes() + images.bytes()));
   cache.begin_step();
-  assets.begin_step();
+  meshes.begin_step();
+  images.begin_step();
   programs.begin_step();
   return evicted;
 }

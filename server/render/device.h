@@ -3,7 +3,8 @@
 
 #include "server/gl/programs.h"
 #include "server/gl/stopwatch.h"
-#include "server/render/gpu_assets.h"
+#include "server/render/gpu_images.h"
+#include "server/render/gpu_meshes.h"
 #include "server/render/pass_cache.h"
 
 namespace chiaro::render {
@@ -15,14 +16,15 @@ class Device {
   gl::Programs programs;
   gl::Stopwatch stopwatch;
   gl::TargetPool targets;
-  GpuAssets assets;
+  GpuMeshes meshes;
+  GpuImages images;
   PassCache cache;
   std::atomic<uint64_t> geometry_passes = 0;
   std::atomic<uint64_t> feature_passes = 0;
 
   // Gets back under the budget after a step. Returns how many things had to go.
   size_t trim(size_t budget);
-  size_t bytes() const { return targets.bytes() + assets.bytes(); }
+  size_t bytes() const { return targets.bytes() + meshes.bytes() + images.bytes(); }
 
   void use(const frame::ProgramSource& program);
   void set_frame(const frame::FrameBlock& block);

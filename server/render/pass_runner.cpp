@@ -147,9 +147,11 @@ void PassRunner::bind(const std::vector<frame::Input>& inputs) {
     if (const auto* use = std::get_if<frame::TargetUse>(&source)) {
       device_.bind(unit, target(use->target), use->access);
     } else if (const auto* image = std::get_if<frame::ImageUse>(&source)) {
-      device_.assets.bind_image(unit, *image);
+      device_.images.bind(unit, *image);
+    } else if (const auto* table = std::get_if<frame::Table>(&source)) {
+      device_.images.bind(unit, *table);
     } else {
-      device_.assets.bind_table(unit, std::get<frame::Table>(source));
+      device_.images.bind(unit, std::get<frame::Values>(source));
     }
   }
 }
@@ -158,7 +160,7 @@ void PassRunner::draw(const frame::Pass&, const frame::Step& step,
                       const frame::ScreenDraws& draws) {
   // A screen pass counts its pixels across the whole tile, even into a smaller target.
   glViewport(0, 0, tile_.drawn.width, tile_.drawn.height);
-  device_.assets.bind_no_mesh();
+  device_.meshes.bind_none();
   for (const frame::ScreenDraw& draw : draws) {
     if (tile_.local(draw.region).empty()) continue;
     device_.use(*draw.program);
@@ -192,14 +194,14 @@ void PassRunner::draw(const frame::Pass& pass, const frame::Step& step,
       if (tile_.local(draw.region).empty()) continue;
       set_stencil(frame::ScreenDraw::Stencil::write, draw.stencil);
     }
+    device_.meshes.bind(draw, meshes.channels);
     device_.use(*meshes.programs.at(draw.variant()));
     if (draw.base_map && frame::reads_base_map(draw.variant(), meshes.channels)) {
-      device_.assets.bind_image(frame::texture_unit::base_map, draw.base_map->use);
+      device_.images.bind(frame::texture_unit::base_map, draw.base_map->use);
     }
     if (draw.normal_map) {
-      device_.assets.bind_image(frame::texture_unit::normal_map, draw.normal_map->use);
+      device_.images.bind(frame::texture_unit::normal_map, draw.normal_map->use);
     }
-    device_.assets.bind_mesh(draw, meshes.channels);
     device_.use_part(i);
 
     // The camera's projection turns the picture over, and so does a mirroring transform.

@@ -18,7 +18,7 @@ struct Renderer::State {
     device.stopwatch.stop();
     evictions += device.trim(budget);
     gpu_bytes = device.bytes();
-    mesh_uploads = device.assets.uploads();
+    mesh_uploads = device.meshes.uploads();
   }
 
   gl::Context context;

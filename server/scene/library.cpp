@@ -25,7 +25,7 @@ using Shared = std::shared_ptr<const Kind>;
 struct CachedAsset {
   // A mesh is held as a model of one node, so that an object can name it directly.
   std::variant<Shared<Model>, Shared<ImageAsset>, Shared<geometry::Vertices>,
-               Shared<geometry::Mesh>, Shared<Offsets>>
+               Shared<geometry::Mesh>, Shared<Offsets>, Shared<std::vector<glm::dvec3>>>
       asset;
   size_t bytes = 0;
   std::optional<MeshSummary> mesh;
@@ -252,6 +252,15 @@ Shared<geometry::Mesh> AssetLibrary::derived_mesh(
     return CachedAsset{.asset = mesh, .bytes = mesh->bytes() * 4};
   });
   return std::get<Shared<geometry::Mesh>>(entry.asset);
+}
+
+Shared<std::vector<glm::dvec3>> AssetLibrary::derived_points(
+    const std::string& key, const std::function<std::vector<glm::dvec3>()>& make) {
+  const CachedAsset entry = state_->cached("points " + digest_of(key), [&] {
+    const auto points = std::make_shared<const std::vector<glm::dvec3>>(make());
+    return CachedAsset{.asset = points, .bytes = points->size() * sizeof(glm::dvec3)};
+  });
+  return std::get<Shared<std::vector<glm::dvec3>>>(entry.asset);
 }
 
 Shared<Offsets> AssetLibrary::offsets(const std::string& reference) {

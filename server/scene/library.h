@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <glm/vec3.hpp>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -48,6 +49,8 @@ class AssetLibrary {
   // Keeps something worked out from assets, such as a pose, under the same budget.
   std::shared_ptr<const geometry::Mesh> derived_mesh(
       const std::string& key, const std::function<std::shared_ptr<const geometry::Mesh>()>& make);
+  std::shared_ptr<const std::vector<glm::dvec3>> derived_points(
+      const std::string& key, const std::function<std::vector<glm::dvec3>()>& make);
   std::shared_ptr<const Offsets> derived_offsets(const std::string& key,
                                                  const std::function<Offsets()>& make);
 

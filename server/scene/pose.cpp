@@ -73,23 +73,49 @@ void morph(const geometry::MeshLayout& layout, const std::vector<float>& weights
   }
 }
 
-void skin_vertices(const geometry::MeshLayout& layout, const std::vector<glm::mat4>& joints,
-                   geometry::Vertices& vertices, std::vector<glm::vec4>& tangents) {
-  const size_t influences = layout.joints.size() / vertices.positions.size();
-  for (size_t v = 0; v < vertices.positions.size(); ++v) {
-    glm::mat4 blend(0);
-    for (size_t i = v * influences; i < (v + 1) * influences; ++i) {
-      if (layout.weights[i] != 0) blend += joints[layout.joints[i]] * layout.weights[i];
-    }
-    // The last element is the sum of the weights, which files often leave a little off 1.
-    blend = blend[3][3] > 1e-6F ? blend / blend[3][3] : joints[0];
-    vertices.positions[v] = blend * glm::vec4(vertices.positions[v], 1);
-    if (!vertices.normals.empty()) {
-      vertices.normals[v] =
-          geometry::normal_matrix(glm::dmat3(blend)) * glm::dvec3(vertices.normals[v]);
-    }
-    if (!tangents.empty()) tangents[v] = {glm::mat3(blend) * glm::vec3(tangents[v]), tangents[v].w};
+void check_reach(const geometry::Box& bounds) {
+  const glm::dvec3 farthest = glm::max(-bounds.min, bounds.max);
+  if (!bounds.empty() && !glm::all(glm::lessThan(farthest, glm::dvec3(limits::magnitude * 2)))) {
+    reject("the pose throws vertices too far");
   }
+}
+
+// The joints' matrices, into the space of `matrix`.
+std::vector<glm::mat4> joints_in(const glm::dmat4& matrix, const pb::Model::Skin& skin,
+                                 const Pose& pose) {
+  const glm::dmat4 to_mesh = glm::inverse(matrix);
+  std::vector<glm::mat4> joints;
+  joints.reserve(skin.joints_size());
+  for (int i = 0; i < skin.joints_size(); ++i)
+    joints.emplace_back(to_mesh * joint_matrix(skin, pose, i));
+  return joints;
+}
+
+// Replaces the vertices, morphs them, and skins them by any `joints`, all on the CPU.
+std::shared_ptr<const geometry::Mesh> deformed(const Model& model, size_t index,
+                                               const geometry::Vertices* vertices,
+                                               const std::vector<float>& weights,
+                                               const std::vector<glm::mat4>& joints,
+                                               AssetLibrary& library) {
+  const std::shared_ptr<const geometry::Mesh>& rest = model.meshes[index];
+  if (vertices == nullptr && joints.empty() &&
+      std::ranges::all_of(weights, [](float weight) { return weight == 0; })) {
+    return rest;
+  }
+  const std::string key = fmt::format("{} {} {} {} ", rest->id(), model.reference, index,
+                                      vertices != nullptr ? vertices->name : "") +
+                          packed(weights) + packed(joints);
+  return library.derived_mesh(key, [&] {
+    geometry::Vertices moved = vertices != nullptr
+                                   ? share_of(model, index, *vertices)
+                                   : geometry::Vertices{rest->positions(), rest->normals()};
+    std::vector<glm::vec4> tangents;
+    if (vertices == nullptr) tangents = rest->own_tangents();
+    morph(rest->layout(), weights, moved);
+    if (!joints.empty()) skin_vertices(rest->layout(), joints, moved, tangents);
+    for (const glm::vec3& position : moved.positions) check_reach({position, position});
+    return std::make_shared<const geometry::Mesh>(rest, std::move(moved), std::move(tangents));
+  });
 }
 
 }  // namespace
@@ -146,6 +172,22 @@ Pose pose_nodes(const Model& model, const pb::Object& object, double time) {
   return pose;
 }
 
+const RestPose& rest_pose(const Model& model) {
+  return model.rest_pose.get([&] {
+    pb::Object unposed;
+    unposed.set_animation("none");
+    RestPose rest{pose_nodes(model, unposed, 0)};
+    for (int i = 0; i < model.data.nodes_size(); ++i) {
+      const pb::Model::Node& node = model.data.nodes(i);
+      rest.mesh_matrices.push_back(node.has_mesh() ? rigid_matrix(model, rest.nodes, i)
+                                                   : glm::dmat4(1));
+      if (!node.has_mesh()) continue;
+      rest.bounds.add(model.meshes[node.mesh()]->bounds().transformed(rest.mesh_matrices.back()));
+    }
+    return rest;
+  });
+}
+
 void check_fit(const Model& model, const geometry::Vertices& vertices) {
   if (vertices.positions.size() == model.vertex_count()) return;
   reject("there are {} vertices, but the model has {}", vertices.positions.size(),
@@ -160,43 +202,33 @@ glm::dmat4 rigid_matrix(const Model& model, const Pose& pose, int node) {
 PosedMesh pose_mesh(const Model& model, const Pose& pose, int node,
                     const geometry::Vertices* vertices, AssetLibrary& library) {
   const size_t index = model.data.nodes(node).mesh();
-  const std::shared_ptr<const geometry::Mesh>& rest = model.meshes[index];
   const std::vector<float>& weights = pose[node].morph_weights;
   const auto* skin = skin_of(model, model.data.nodes(node));
   glm::dmat4 matrix = rigid_matrix(model, pose, node);
-  if (vertices == nullptr && skin == nullptr &&
-      std::ranges::all_of(weights, [](float weight) { return weight == 0; })) {
-    return {rest, matrix};
-  }
+  if (skin == nullptr) return {deformed(model, index, vertices, weights, {}, library), matrix};
 
   // Skinning relative to the first joint keeps the mesh in its own units, in which its curvature at
   // rest is measured.
-  std::vector<glm::mat4> joints;
-  if (skin != nullptr) {
-    if (std::abs(glm::determinant(matrix)) < 1e-30) matrix = glm::dmat4(1);
-    const glm::dmat4 to_mesh = glm::inverse(matrix);
-    for (int i = 0; i < skin->joints_size(); ++i) {
-      joints.emplace_back(to_mesh * joint_matrix(*skin, pose, i));
-    }
+  if (std::abs(glm::determinant(matrix)) < 1e-30) matrix = glm::dmat4(1);
+  std::vector<glm::mat4> joints = joints_in(matrix, *skin, pose);
+  // Normals that are not given come from the skinned triangles, which only the CPU has.
+  if (vertices != nullptr && vertices->normals.empty()) {
+    return {deformed(model, index, vertices, weights, joints, library), matrix};
   }
-  const std::string key = fmt::format("{} {} {} {} ", rest->id(), model.reference, index,
-                                      vertices != nullptr ? vertices->name : "") +
-                          packed(weights) + packed(joints);
-  const auto deform = [&] {
-    geometry::Vertices moved = vertices != nullptr
-                                   ? share_of(model, index, *vertices)
-                                   : geometry::Vertices{rest->positions(), rest->normals()};
-    std::vector<glm::vec4> tangents;
-    if (vertices == nullptr) tangents = rest->own_tangents();
-    morph(rest->layout(), weights, moved);
-    if (skin != nullptr) skin_vertices(rest->layout(), joints, moved, tangents);
-    for (const glm::vec3& position : moved.positions) {
-      if (!(glm::length(position) < limits::magnitude * 2))
+  const auto source = deformed(model, index, vertices, weights, {}, library);
+  const std::string key = fmt::format("skinned {} ", source->id()) + packed(joints);
+  const auto skinned = [&] {
+    // A number that is not finite would drop out of the bounds.
+    for (const glm::mat4& joint : joints) {
+      if (!std::isfinite(glm::length(glm::dmat4(joint) * glm::dvec4(1)))) {
         reject("the pose throws vertices too far");
+      }
     }
-    return std::make_shared<const geometry::Mesh>(rest, std::move(moved), std::move(tangents));
+    auto mesh = std::make_shared<const geometry::Mesh>(geometry::Skinning{source, joints});
+    check_reach(mesh->bounds());
+    return mesh;
   };
-  return {library.derived_mesh(key, deform), matrix};
+  return {library.derived_mesh(key, skinned), matrix};
 }
 
 }  // namespace chiaro::scene

@@ -8,21 +8,14 @@
 
 namespace chiaro::scene {
 
-struct NodeState {
-  // Into the model's coordinates.
-  glm::dmat4 matrix{1};
-  bool visible = true;
-  std::vector<float> morph_weights;
-};
-
-using Pose = std::vector<NodeState>;
-
 // Null for none. Throws if the object names one that the model lacks.
 const v1::Model::Animation* chosen_animation(const Model& model, const v1::Object& object);
 double duration_of(const v1::Model::Animation& animation);
 
-// With the object's animation and overrides. An empty object with `animation: none` gives the rest.
+// With the object's animation and overrides.
 Pose pose_nodes(const Model& model, const v1::Object& object, double time);
+
+const RestPose& rest_pose(const Model& model);
 
 // Throws unless the vertices can stand in for the model's.
 void check_fit(const Model& model, const geometry::Vertices& vertices);

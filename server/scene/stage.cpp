@@ -54,7 +54,7 @@ class PosingBudget {
   void add_nodes(size_t count) { add(nodes_, count, 10 * limits::frame_parts, "nodes"); }
   void add_mesh(const geometry::Mesh& mesh) {
     if (!mesh.shared_rest() || !deformed_.insert(mesh.id()).second) return;
-    add(vertices_, mesh.positions().size(), 2 * limits::mesh_triangles, "deformed vertices");
+    add(vertices_, mesh.vertex_count(), 2 * limits::mesh_triangles, "deformed vertices");
   }
 
  private:
@@ -75,19 +75,19 @@ void add_parts(Stage& stage, int index, double time, const geometry::Vertices* v
   const Model& model = *object.model;
   if (vertices != nullptr) at_path("vertices", [&] { check_fit(model, *vertices); });
   budget.add_nodes(model.data.nodes_size());
-  pb::Object unposed;
-  unposed.set_animation("none");
-  const Pose rest = pose_nodes(model, unposed, 0);
-  const Pose pose = pose_nodes(model, *object.source, time);
+  const RestPose& rest = rest_pose(model);
+  object.rest_bounds = rest.bounds;
+  Pose moved;
+  const bool moves =
+      chosen_animation(model, *object.source) != nullptr || !object.source->nodes().empty();
+  if (moves) moved = pose_nodes(model, *object.source, time);
+  const Pose& pose = moves ? moved : rest.nodes;
   std::unordered_map<std::string_view, const pb::Slot*> slots;
   for (const pb::Slot& slot : object.source->slots()) slots[slot.name()] = &slot;
 
   for (int i = 0; i < model.data.nodes_size(); ++i) {
     const pb::Model::Node& node = model.data.nodes(i);
-    if (!node.has_mesh()) continue;
-    const glm::dmat4 rest_matrix = rigid_matrix(model, rest, i);
-    object.rest_bounds.add(model.meshes[node.mesh()]->bounds().transformed(rest_matrix));
-    if (!pose[i].visible) continue;
+    if (!node.has_mesh() || !pose[i].visible) continue;
     const PosedMesh posed = pose_mesh(model, pose, i, vertices, library);
     budget.add_mesh(*posed.mesh);
     const size_t first = stage.parts.size();
@@ -102,7 +102,7 @@ void add_parts(Stage& stage, int index, double time, const geometry::Vertices* v
       Part part{.mesh = posed.mesh,
                 .submesh = static_cast<size_t>(submesh),
                 .matrix = object.matrix * posed.matrix,
-                .rest_matrix = rest_matrix,
+                .rest_matrix = rest.mesh_matrices[i],
                 .object = index,
                 .node = static_cast<uint32_t>(i),
                 .material = &material,
@@ -111,6 +111,8 @@ void add_parts(Stage& stage, int index, double time, const geometry::Vertices* v
         part.base_color = {color[0], color[1], color[2], color[3]};
       }
       if (slot != slots.end()) apply_slot(*slot->second, styles, part);
+      part.bounds = part.mesh->submesh_bounds(submesh).transformed(part.matrix);
+      stage.bounds.add(part.bounds);
       stage.parts.push_back(std::move(part));
     }
     for (size_t p = first; p < stage.parts.size(); ++p) stage.parts[p].whole_mesh_opaque = opaque;
@@ -172,6 +174,23 @@ std::vector<glm::dvec3> subject_of(const pb::Scene& stored, AssetLibrary& librar
   return points;
 }
 
+std::shared_ptr<const std::vector<glm::dvec3>> cached_subject(const pb::Scene& stored,
+                                                              AssetLibrary& library) {
+  std::string key;
+  for (const pb::Object& object : stored.objects()) {
+    key += std::to_string(object.ByteSizeLong()) + ' ';
+    object.AppendPartialToString(&key);
+  }
+  return library.derived_points(key, [&] { return subject_of(stored, library); });
+}
+
+std::unique_ptr<const ShallowCopy> animated_copy(const pb::Scene& stored, double time) {
+  if (stored.tracks().empty()) return nullptr;
+  auto copy = std::make_unique<ShallowCopy>(stored);
+  apply_tracks(*copy, time);
+  return copy;
+}
+
 void check_extent(const Stage& stage) {
   size_t triangles = 0;
   for (const Part& part : stage.parts) {
@@ -190,8 +209,9 @@ void check_extent(const Stage& stage) {
 
 Stage::Stage(const pb::Scene& stored, double time, double aspect,
              const std::map<std::string, SharedVertices>& passing_vertices, AssetLibrary& library)
-    : time(time), scene(stored) {
-  apply_tracks(scene, time);
+    : time(time),
+      animated(animated_copy(stored, time)),
+      scene(animated ? animated->scene() : stored) {
   Styles styles;
   for (const pb::Style& style : scene.styles()) styles[style.name()] = &style;
   std::unordered_map<std::string_view, const pb::Track*> caches;
@@ -199,33 +219,34 @@ Stage::Stage(const pb::Scene& stored, double time, double aspect,
     if (track.target().ends_with(".vertices")) caches[track.target()] = &track;
   }
 
+  const auto vertices_of = [&](const pb::Object& object) -> SharedVertices {
+    const auto passing = passing_vertices.find(object.name());
+    if (passing != passing_vertices.end()) return passing->second;
+    const auto cache = caches.empty() ? caches.end() : caches.find(vertices_path(object.name()));
+    if (cache != caches.end()) return cached_vertices(*cache->second, time, library);
+    return object.has_vertices() ? library.vertices(object.vertices()) : nullptr;
+  };
+
   PosingBudget budget;
+  std::unordered_map<std::string_view, std::shared_ptr<const Model>> models;
+  objects.reserve(scene.objects_size());
+  parts.reserve(scene.objects_size());
   for (const pb::Object& object : scene.objects()) {
     objects.push_back({.source = &object, .matrix = matrix_of(object)});
     if (!object.visible()) continue;
-    const std::string path = "objects." + path_name(object.name());
-    at_path(path, [&] {
-      objects.back().model = library.model(object.model());
-      SharedVertices vertices;
-      if (const auto passing = passing_vertices.find(object.name());
-          passing != passing_vertices.end()) {
-        vertices = passing->second;
-      } else if (const auto cache = caches.find(vertices_path(object.name()));
-                 cache != caches.end()) {
-        vertices = cached_vertices(*cache->second, time, library);
-      } else if (object.has_vertices()) {
-        vertices = library.vertices(object.vertices());
-      }
-      add_parts(*this, static_cast<int>(objects.size()) - 1, time, vertices.get(), styles, library,
-                budget);
-    });
+    try {
+      std::shared_ptr<const Model>& model = models[object.model()];
+      if (!model) model = library.model(object.model());
+      objects.back().model = model;
+      add_parts(*this, static_cast<int>(objects.size()) - 1, time, vertices_of(object).get(),
+                styles, library, budget);
+    } catch (const Error& error) {
+      throw error.inside("objects." + path_name(object.name()));
+    }
   }
-  for (const Part& part : parts) bounds.add(part.bounds_in(glm::dmat4(1)));
   check_extent(*this);
-  camera = place_camera(
-      scene.camera(),
-      needs_subject(scene.camera()) ? subject_of(stored, library) : std::vector<glm::dvec3>(),
-      aspect);
+  const auto subject = needs_subject(scene.camera()) ? cached_subject(stored, library) : nullptr;
+  camera = place_camera(scene.camera(), subject ? *subject : std::span<const glm::dvec3>(), aspect);
 }
 
 double Stage::end_time() const {

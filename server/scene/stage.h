@@ -6,6 +6,7 @@
 #include "server/scene/camera.h"
 #include "server/scene/library.h"
 #include "server/scene/model.h"
+#include "server/scene/shallow_copy.h"
 
 namespace chiaro::scene {
 
@@ -32,13 +33,15 @@ struct Part {
   std::optional<glm::dvec4> base_color;
   // No part of the mesh is hidden, or drawn other than opaque.
   bool whole_mesh_opaque = true;
+  // In the world.
+  geometry::Box bounds;
 
   geometry::Box bounds_in(const glm::dmat4& from_world) const {
     return mesh->submesh_bounds(submesh).transformed(from_world * matrix);
   }
 };
 
-// Points into its own scene, so it stays where it was built.
+// Points into `stored`, which must outlive it, and into its own copy with the tracks applied.
 struct Stage {
   Stage(const v1::Scene& stored, double time, double aspect,
         const std::map<std::string, std::shared_ptr<const geometry::Vertices>>& passing_vertices,
@@ -50,8 +53,10 @@ struct Stage {
   double end_time() const;
 
   double time = 0;
+  // Null if the scene has no tracks.
+  std::unique_ptr<const ShallowCopy> animated;
   // With the tracks applied.
-  v1::Scene scene;
+  const v1::Scene& scene;
   // One for each of the scene's, hidden ones too.
   std::vector<StageObject> objects;
   // In order of object.

@@ -171,7 +171,8 @@ pb::Value track_value(const pb::Track& track, double time, bool is_rotation) {
   return value;
 }
 
-void apply_tracks(pb::Scene& scene, double time) {
+void apply_tracks(ShallowCopy& copy, double time) {
+  const pb::Scene& scene = copy.scene();
   KeyIndex index;
   std::vector<Route> routes;
   for (const pb::Track& track : scene.tracks()) {
@@ -185,7 +186,7 @@ void apply_tracks(pb::Scene& scene, double time) {
       pb::Value value =
           track_value(scene.tracks(i), time, param_of(route.field()).rotation() && !components);
       clamp_to_range(value, route);
-      Message& parent = make_parent(scene, route);
+      Message& parent = copy.parent_to_change(route);
       set_leaf(parent, route.field(), route.component, value);
       clear_excluded(parent, route.field());
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "chiaro/v1/scene.pb.h"
+#include "server/scene/shallow_copy.h"
 
 namespace chiaro::scene {
 
@@ -17,6 +17,6 @@ struct KeySpan {
 KeySpan key_span(const v1::Track& track, double time);
 
 // Writes every track's value at `time` into a validated scene. The tracks stay.
-void apply_tracks(v1::Scene& scene, double time);
+void apply_tracks(ShallowCopy& copy, double time);
 
 }  // namespace chiaro::scene

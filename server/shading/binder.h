@@ -1,4 +1,4 @@
-// Binding gives a compiled style the numbers and textures of one material batch in one frame.
+// Binding gives a compiled style its numbers and textures in one frame.
 #pragma once
 
 #include "server/scene/lights.h"
@@ -37,8 +37,8 @@ class ViewResources {
   virtual ~ViewResources() = default;
   virtual std::shared_ptr<const ImageAsset> image(const std::string& reference) = 0;
   virtual const ShadowLookup& shadow_map(const scene::PlacedLight& light) = 0;
-  // The paint of a batch's parts on one layer, as shaders/lib/painted.glsl reads it.
-  virtual frame::Table paint_table(size_t batch, const std::string& layer) = 0;
+  // The paint on one layer of the style being bound, as shaders/lib/painted.glsl reads it.
+  virtual frame::Table paint_table(const std::string& layer) = 0;
   // Of the whole scene, in camera space.
   virtual const geometry::Box& seen_bounds() const = 0;
   virtual void warn(std::string warning) = 0;
@@ -55,8 +55,8 @@ struct LightName {
   }
 };
 
-struct Binder {
-  const LiveStyle& live;
+// What all the styles of a material batch have in common.
+struct BatchContext {
   const scene::Stage& stage;
   // Any of the batch's objects, which all have the same lights.
   const pb::Object& object;
@@ -65,19 +65,29 @@ struct Binder {
   const frame::Canvas& canvas;
   const Output& output;
   ViewResources& resources;
-  FilterSet& filters;
-  size_t batch = 0;
-  // The size of a pixel at the batch's nearest point, in scene units.
-  double finest_pixel = 1;
   // One for each of `CompiledStyle::lights`.
-  std::vector<scene::PlacedLight> lights;
+  std::span<const scene::PlacedLight> lights;
+};
 
-  // Bindings raise these, in pixels: how far the batch's lines lie outside its parts, and how far
-  // from a pixel its shader reads.
+struct BoundStyle {
+  // What its shader reads as `STYLE(i)`.
+  std::vector<glm::vec4> values;
+  std::vector<TextureUse> textures;
+  // In pixels: how far its lines lie outside its parts, and how far from a pixel its shader reads.
   int overhang = 0;
   int reach = 0;
   // A bit for each filter that its lines are drawn from.
   int line_bits = 0;
+};
+
+// For the bindings of one style.
+struct Binder : BatchContext {
+  const LiveStyle& live;
+  FilterSet& filters;
+  // The size of a pixel at the nearest point of its parts, in scene units.
+  double finest_pixel = 1;
+  // Bindings raise its overhang, reach and line bits.
+  BoundStyle result;
 };
 
 }  // namespace chiaro::shading

@@ -36,38 +36,44 @@ std::shared_ptr<const std::string> view_structure(const pb::Scene& scene, const 
 
 const frame::Program& CompiledStyle::program(const StyleDraw& draw) const {
   size_t index = 0;
-  for (const bool option :
-       {draw.direct, draw.shared_stencil, draw.overhang, draw.behind, draw.over_cells}) {
+  for (const bool option : {draw.direct, draw.shared_stencil, draw.overhang, draw.behind,
+                            draw.over_cells, draw.merged}) {
     index = 2 * index + (option ? 1 : 0);
   }
   return programs_.at(index).get([&] {
     using frame::define_if;
     return frame::screen_program(
         define_if(draw.direct, "DIRECT") + define_if(draw.shared_stencil, "SHARED_STENCIL") +
-            define_if(draw.overhang, "OVERHANG") + define_if(draw.behind, "BEHIND") + text,
+            define_if(draw.overhang, "OVERHANG") + define_if(draw.behind, "BEHIND") +
+            define_if(draw.merged, "MERGED") + text,
         draw.over_cells);
   });
 }
 
 std::vector<glm::vec4> CompiledStyle::values_of(const LiveStyle& live) const {
-  std::vector<glm::vec4> values(value_rows, glm::vec4(0));
-  for (const auto& binding : style_values) binding.fill(values, live);
+  std::vector<glm::vec4> values(style_rows, glm::vec4(0));
+  for (const auto& binding : constant_bindings) binding.fill(values, live);
   return values;
 }
 
 BoundStyle CompiledStyle::bind(std::vector<glm::vec4> values, Binder& binder) const {
-  binder.lights.clear();
-  for (const LightName& light : lights) {
-    binder.lights.push_back(light.place(binder.stage, binder.object));
-  }
-  BoundStyle bound;
+  BoundStyle& bound = binder.result;
+  bound.textures.reserve(textures.size());
   for (const TextureBinding& texture : textures) {
     const auto get = [&] { return texture.get(binder); };
     bound.textures.push_back(texture.path.empty() ? get() : at_path(texture.path, get));
   }
-  for (const auto& binding : frame_values) binding.fill(values, binder);
-  bound.values = frame::make_values(std::move(values));
-  return bound;
+  for (const auto& binding : frame_bindings) binding.fill(values, binder);
+  bound.values = std::move(values);
+  return std::move(bound);
+}
+
+std::vector<glm::vec4> CompiledStyle::shared_values(const BatchContext& context, size_t first,
+                                                    size_t count) const {
+  std::vector<glm::vec4> values(shared_rows, glm::vec4(0));
+  values[0] = {first, count, 0, 0};
+  for (const auto& binding : shared_bindings) binding.fill(values, context);
+  return values;
 }
 
 }  // namespace chiaro::shading

@@ -56,34 +56,37 @@ struct StyleDraw {
   bool overhang = false;
   bool behind = false;
   bool over_cells = false;
-};
-
-struct BoundStyle {
-  frame::Values values;
-  // From `texture_unit::first_free` on.
-  std::vector<TextureUse> textures;
+  bool merged = false;
 };
 
 // Immutable once compiled, and safe to share between threads.
 struct CompiledStyle {
   std::string text;
+  // Equal for styles that one draw can shade, whatever they call their layers.
+  uint64_t key = 0;
   frame::Channels channels = 0;
   // The named vertex attributes that it reads, at most four.
   std::vector<std::string> attributes;
   std::vector<LightName> lights;
-  size_t value_rows = 0;
-  // Those that only the style's own numbers decide, and those that the frame has a say in.
-  std::vector<ValueBinding<const LiveStyle>> style_values;
-  std::vector<ValueBinding<Binder>> frame_values;
+  // The rows of `VALUE`, which a batch's styles share, and of `STYLE`.
+  size_t shared_rows = 0;
+  size_t style_rows = 0;
+  std::vector<ValueBinding<const BatchContext>> shared_bindings;
+  // Those that only the style's own numbers decide, and those that the frame has a say in too.
+  std::vector<ValueBinding<const LiveStyle>> constant_bindings;
+  std::vector<ValueBinding<Binder>> frame_bindings;
   std::vector<TextureBinding> textures;
 
   const frame::Program& program(const StyleDraw& draw) const;
   std::vector<glm::vec4> values_of(const LiveStyle& live) const;
   // `values` come from `values_of`.
   BoundStyle bind(std::vector<glm::vec4> values, Binder& binder) const;
+  // For a batch of `count` styles, which are numbered from `first`.
+  std::vector<glm::vec4> shared_values(const BatchContext& context, size_t first,
+                                       size_t count) const;
 
  private:
-  std::array<geometry::Lazy<frame::Program>, 32> programs_;
+  std::array<geometry::Lazy<frame::Program>, 64> programs_;
 };
 
 }  // namespace chiaro::shading

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "server/frame/key.h"
 #include "server/shading/stack.h"
 
 namespace chiaro::shading {
@@ -12,8 +13,9 @@ void compile_signal(ShaderBuilder& shader, bool is_displayed) {
   LayerScope scope(shader, pb::Layer::default_instance());
   std::string value = scope.signal(shader.style.layers(0).tones().signal()).as_vec3();
   if (is_displayed) {
-    const std::string range = shader.uniform(
-        [](Binder& binder) { return std::get<SignalOutput>(binder.output).display_range.value(); });
+    const std::string range = shader.uniform([](const BatchContext& batch) {
+      return std::get<SignalOutput>(batch.output).display_range.value();
+    });
     value = fmt::format("share({0}, {1}.x, {1}.y)", value, range);
   }
   shader.line("return vec4({}, 1);", value);
@@ -26,8 +28,8 @@ void choose_step(ShaderBuilder& shader, const LightingTerm& term) {
   shader.line("const int count = {};", term.steps.size());
   shader.line("float term = {}, steps[count] = float[]({});", term.value,
               fmt::join(term.steps, ", "));
-  shader.line("vec2 wanted = {};", shader.uniform([](Binder& binder) {
-    const auto& request = std::get<PickRequest>(binder.output);
+  shader.line("vec2 wanted = {};", shader.uniform([](const BatchContext& batch) {
+    const auto& request = std::get<PickRequest>(batch.output);
     return glm::dvec2(request.step, request.direction);
   }));
   shader.line("int tone = 0; float chosen = steps[0], room = min(0.6 * {}, 6e4);", term.span);
@@ -81,7 +83,6 @@ std::shared_ptr<const CompiledStyle> compile_style(const Structure& structure,
   auto result = std::make_shared<CompiledStyle>();
   ShaderBuilder shader(structure, context, *result);
   shader.include("lib/blend");
-  shader.include("lib/gbuffer");
   bool gives_srgb = false;
   if (const auto* pick = std::get_if<PickRequest>(&context.output)) {
     compile_pick(shader, pick->threshold.has_value());
@@ -97,6 +98,10 @@ std::shared_ptr<const CompiledStyle> compile_style(const Structure& structure,
       "#define COMPILED_STYLE\n" + frame::define_if(gives_srgb, "SRGB") +
       frame::define_if(gives_srgb && !context.stage.scene.has_background(), "NO_BACKGROUND") +
       shader.text() + frame::include_line("passes/style.frag");
+  pb::Style unnamed = structure.style();
+  for (pb::Layer& layer : *unnamed.mutable_layers()) layer.clear_name();
+  result->key =
+      frame::Key().add_text(result->text).add_text(unnamed.SerializePartialAsString()).value();
   return result;
 }
 

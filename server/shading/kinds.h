@@ -11,8 +11,8 @@ struct LayerKind {
   // Returns a `LayerColor` variable, before the layer's own colour and opacity. Null for white.
   std::string (*compile)(LayerScope& scope) = nullptr;
   // For a kind whose ink also lies outside its surfaces. It writes a function
-  // `LayerColor NAME(ivec2 pixel, bool overhanging)`, and returns a condition on `pixel` under
-  // which that gives nothing.
+  // `LayerColor NAME(ivec2 pixel, int style_here, out bool overhanging)`, and returns a condition
+  // on `pixel` under which that gives nothing.
   std::string (*compile_lines)(ShaderBuilder& shader, const pb::Layer& layer,
                                const std::string& name) = nullptr;
   // Whether `compile` is sure to give full coverage everywhere. Null for never.

@@ -141,7 +141,7 @@ std::string LayerScope::painted_offset() {
   shader.include("lib/painted");
   shader.reads(frame::channel::triangles);
   const std::string table = shader.sampler("usamplerBuffer", [name = layer.name()](Binder& binder) {
-    return binder.resources.paint_table(binder.batch, name);
+    return binder.resources.paint_table(name);
   });
   return shader.let("float", fmt::format("{} + painted_offset({}, s)", offset, table));
 }

@@ -30,8 +30,8 @@ struct LightingTerm {
 };
 
 // The binding of the threshold, for a term that has one.
-inline double pick_threshold(Binder& binder) {
-  return std::get<PickRequest>(binder.output).threshold.value();
+inline double pick_threshold(const BatchContext& batch) {
+  return std::get<PickRequest>(batch.output).threshold.value();
 }
 
 class LayerScope {

@@ -13,17 +13,18 @@ using scene::PlacedLight;
 // A uniform that `get` works out from the light as it is placed in each frame.
 template <typename Get>
 std::string light_uniform(ShaderBuilder& shader, const Light& light, Get get) {
-  return shader.uniform(
-      [slot = light.slot, get](Binder& binder) { return get(binder.lights[slot], binder); });
+  return shader.uniform([slot = light.slot, get](const BatchContext& batch) {
+    return get(batch.lights[slot], batch);
+  });
 }
 
-glm::dvec3 in_view(const Binder& binder, const glm::dvec3& direction) {
-  return glm::dmat3(binder.camera.view) * direction;
+glm::dvec3 in_view(const BatchContext& batch, const glm::dvec3& direction) {
+  return glm::dmat3(batch.camera.view) * direction;
 }
 
 // The real camera's right, up and back, as seen in this view.
-glm::dmat3 camera_axes(const Binder& binder) {
-  return glm::dmat3(binder.camera.view) * glm::transpose(glm::dmat3(binder.stage.camera.view));
+glm::dmat3 camera_axes(const BatchContext& batch) {
+  return glm::dmat3(batch.camera.view) * glm::transpose(glm::dmat3(batch.stage.camera.view));
 }
 
 // As `turned` in shaders/lib/lights.glsl, for a light that is the same at every pixel.
@@ -44,7 +45,7 @@ std::string turned_per_pixel(ShaderBuilder& shader, const std::string& direction
     if (!shader.variant.is_in_mirror) return "vec3(1, 0, 0), vec3(0, 1, 0), vec3(0, 0, 1)";
     std::array<std::string, 3> axes;
     for (int i = 0; i < 3; ++i) {
-      axes.at(i) = shader.uniform([i](Binder& binder) { return camera_axes(binder)[i]; });
+      axes.at(i) = shader.uniform([i](const BatchContext& batch) { return camera_axes(batch)[i]; });
     }
     return fmt::format("{}, {}, {}", axes[0], axes[1], axes[2]);
   });
@@ -58,8 +59,8 @@ std::string key_for(std::string_view what, const Light& light) {
 std::string offset_to(ShaderBuilder& shader, const Light& light) {
   return shader.once(key_for("offset", light), [&] {
     const std::string position =
-        light_uniform(shader, light, [](const PlacedLight& placed, Binder& binder) {
-          return geometry::transform_point(binder.camera.view, placed.vector);
+        light_uniform(shader, light, [](const PlacedLight& placed, const BatchContext& batch) {
+          return geometry::transform_point(batch.camera.view, placed.vector);
         });
     return shader.let("vec3", position + " - s.position");
   });
@@ -72,45 +73,51 @@ std::string plain_direction(ShaderBuilder& shader, const Light& light) {
     if (light.kind == Light::Kind::positioned) {
       return shader.let("vec3", fmt::format("unit_or({}, s.n)", offset_to(shader, light)));
     }
-    return light_uniform(shader, light, [](const PlacedLight& placed, Binder& binder) {
-      return in_view(binder, placed.vector);
+    return light_uniform(shader, light, [](const PlacedLight& placed, const BatchContext& batch) {
+      return in_view(batch, placed.vector);
     });
   });
 }
 
 std::string straightened(ShaderBuilder& shader, const Light& light) {
-  std::string axis = light_uniform(shader, light, [](const PlacedLight& placed, Binder& binder) {
-    return in_view(binder, placed.axis);
-  });
+  std::string axis =
+      light_uniform(shader, light, [](const PlacedLight& placed, const BatchContext& batch) {
+        return in_view(batch, placed.axis);
+      });
   if (light.follows_surface) {
     const std::string across =
-        light_uniform(shader, light, [](const PlacedLight& placed, Binder& binder) {
-          return in_view(binder, geometry::unit_or(glm::cross(placed.axis, placed.aim),
-                                                   geometry::perpendicular(placed.axis)));
+        light_uniform(shader, light, [](const PlacedLight& placed, const BatchContext& batch) {
+          return in_view(batch, geometry::unit_or(glm::cross(placed.axis, placed.aim),
+                                                  geometry::perpendicular(placed.axis)));
         });
-    const std::string range = light_uniform(shader, light, [](const PlacedLight& placed, Binder&) {
-      const auto ends = vector_value(placed.source->straight().follow_surface(),
-                                     pb::Light::Straight::FollowSurface::kRangeFieldNumber);
-      return glm::dvec2(ends[0], ends[1]);
-    });
+    const std::string range =
+        light_uniform(shader, light, [](const PlacedLight& placed, const BatchContext&) {
+          const auto ends = vector_value(placed.source->straight().follow_surface(),
+                                         pb::Light::Straight::FollowSurface::kRangeFieldNumber);
+          return glm::dvec2(ends[0], ends[1]);
+        });
     axis = fmt::format("axis_along_surface(s.n, {}, {}, {})", across, axis, range);
   }
-  const std::string amount = light_uniform(shader, light, [](const PlacedLight& placed, Binder&) {
-    return placed.source->straight().amount();
-  });
+  const std::string amount =
+      light_uniform(shader, light, [](const PlacedLight& placed, const BatchContext&) {
+        return placed.source->straight().amount();
+      });
   return shader.let("vec3", fmt::format("straightened({}, {}, {})", plain_direction(shader, light),
                                         axis, amount));
 }
 
 std::string inside_cone(ShaderBuilder& shader, const Light& light) {
   shader.include("lib/lights");
-  const std::string aim = light_uniform(
-      shader, light,
-      [](const PlacedLight& placed, Binder& binder) { return in_view(binder, placed.aim); });
-  const std::string cone = light_uniform(shader, light, [](const PlacedLight& placed, Binder&) {
-    const double angle = glm::radians(placed.source->spot().angle());
-    return glm::dvec2(std::cos(angle), std::cos(angle * (1 - placed.source->spot().softness())));
-  });
+  const std::string aim =
+      light_uniform(shader, light, [](const PlacedLight& placed, const BatchContext& batch) {
+        return in_view(batch, placed.aim);
+      });
+  const std::string cone =
+      light_uniform(shader, light, [](const PlacedLight& placed, const BatchContext&) {
+        const double angle = glm::radians(placed.source->spot().angle());
+        return glm::dvec2(std::cos(angle),
+                          std::cos(angle * (1 - placed.source->spot().softness())));
+      });
   return fmt::format("inside_cone({}, {}, {})", plain_direction(shader, light), aim, cone);
 }
 
@@ -118,22 +125,25 @@ std::string cast_shadow(ShaderBuilder& shader, const Light& light) {
   shader.include("lib/shadow");
   shader.reads(frame::channel::face_normals);
   const auto from_map = [&](auto get) {
-    return light_uniform(shader, light, [get](const PlacedLight& placed, Binder& binder) {
-      return get(binder.resources.shadow_map(placed), binder);
-    });
+    return light_uniform(shader, light,
+                         [get](const PlacedLight& placed, const BatchContext& batch) {
+                           return get(batch.resources.shadow_map(placed), batch);
+                         });
   };
   std::array<std::string, 3> rows;
   for (int i = 0; i < 3; ++i) {
-    rows.at(i) = from_map([i](const ShadowLookup& map, Binder& binder) {
-      return glm::row(map.world_to_light, i) * glm::inverse(binder.camera.view);
+    rows.at(i) = from_map([i](const ShadowLookup& map, const BatchContext& batch) {
+      return glm::row(map.world_to_light, i) * glm::inverse(batch.camera.view);
     });
   }
-  const std::string lens = from_map([](const ShadowLookup& map, Binder&) { return map.lens; });
-  const std::string grain = from_map([](const ShadowLookup& map, Binder&) { return map.grain; });
+  const std::string lens =
+      from_map([](const ShadowLookup& map, const BatchContext&) { return map.lens; });
+  const std::string grain =
+      from_map([](const ShadowLookup& map, const BatchContext&) { return map.grain; });
   const std::string depths = shader.sampler(
       "sampler2DArrayShadow",
-      [slot = light.slot](Binder& binder) {
-        return ShadowUse{binder.resources.shadow_map(binder.lights[slot]).index};
+      [slot = light.slot](const BatchContext& batch) {
+        return ShadowUse{batch.resources.shadow_map(batch.lights[slot]).index};
       },
       key_for("shadow", light));
   return fmt::format("cast_shadow({}, ShadowMap(mat3x4({}, {}, {}), {}, {}), s, {})", depths,
@@ -165,12 +175,11 @@ std::string direction_to(ShaderBuilder& shader, const Light& light) {
 
 std::string turned_direction(ShaderBuilder& shader, const Light& light, const pb::Layer& layer) {
   if (light.kind == Light::Kind::directional) {
-    return light_uniform(shader, light,
-                         [at = shader.ref(layer)](const PlacedLight& placed, Binder& binder) {
-                           const pb::Layer& live = binder.live[at];
-                           return turned(in_view(binder, placed.vector), live.turn(0), live.turn(1),
-                                         camera_axes(binder));
-                         });
+    return shader.uniform([slot = light.slot, at = shader.ref(layer)](Binder& binder) {
+      const pb::Layer& live = binder.live[at];
+      return turned(in_view(binder, binder.lights[slot].vector), live.turn(0), live.turn(1),
+                    camera_axes(binder));
+    });
   }
   const std::string direction = direction_to(shader, light);
   return turned_per_pixel(shader, direction, shader.uniform(layer, [](const pb::Layer& live) {
@@ -188,7 +197,8 @@ std::string turned_direction(ShaderBuilder& shader, const Light& light,
 
 std::string color_of(ShaderBuilder& shader, const Light& light) {
   return light_uniform(
-      shader, light, [space = shader.blend_space()](const PlacedLight& placed, Binder&) {
+      shader, light,
+      [space = shader.blend_space()](const PlacedLight& placed, const BatchContext&) {
         const Rgba color = color_value(*placed.source, pb::Light::kColorFieldNumber, space);
         return glm::dvec3(color[0], color[1], color[2]) * placed.source->intensity();
       });
@@ -201,14 +211,16 @@ std::string shadow_of(ShaderBuilder& shader, const Light& light) {
   return shader.once(key_for("shadow", light), [&]() -> std::string {
     std::string lit;
     if (light.is_limited_to_objects) {
-      lit += " * " + light_uniform(shader, light, [](const PlacedLight& placed, Binder& binder) {
-               return placed.reaches(binder.object) ? 1.0 : 0.0;
+      lit += " * " +
+             light_uniform(shader, light, [](const PlacedLight& placed, const BatchContext& batch) {
+               return placed.reaches(batch.object) ? 1.0 : 0.0;
              });
     }
     if (light.is_spot) lit += " * " + inside_cone(shader, light);
     if (light.has_range) {
       const std::string range = light_uniform(
-          shader, light, [](const PlacedLight& placed, Binder&) { return placed.source->range(); });
+          shader, light,
+          [](const PlacedLight& placed, const BatchContext&) { return placed.source->range(); });
       lit += fmt::format(" * step(length({}), {})", offset_to(shader, light), range);
     }
     if (light.casts_shadows && shader.variant.receives_shadows) {

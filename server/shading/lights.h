@@ -9,7 +9,7 @@ namespace chiaro::shading {
 struct Light {
   using Kind = scene::PlacedLight::Kind;
 
-  // Index into `Binder::lights`.
+  // Index into `BatchContext::lights`.
   size_t slot = 0;
   Kind kind = Kind::directional;
   // As in `PlacedLight`.

@@ -40,9 +40,10 @@ ShaderBuilder::ShaderBuilder(const Structure& structure, const CompileContext& g
       context(given),
       variant(given.variant),
       structure_(structure),
-      result_(result) {
-  uniform([](Binder& binder) { return static_cast<double>(binder.batch); });
-}
+      result_(result),
+      // The first two components say which styles the batch has.
+      shared_{"VALUE", result.shared_rows = 1, 2},
+      own_{"STYLE", result.style_rows} {}
 
 ColorSpace ShaderBuilder::blend_space() const {
   return style.blend_space() == pb::Style::BLEND_SPACE_LINEAR ? ColorSpace::linear
@@ -57,20 +58,20 @@ std::string ShaderBuilder::from_linear(const std::string& color) const {
   return blend_space() == ColorSpace::linear ? color : "to_srgb(" + color + ")";
 }
 
-std::string ShaderBuilder::next_components(int count) {
-  if (used_components_ + count > 4) {
-    if (result_.value_rows == max_value_rows) too_many("values", max_value_rows * 4);
-    ++result_.value_rows;
-    used_components_ = 0;
+std::string ShaderBuilder::next_components(Rows& rows, int count) {
+  if (rows.used + count > 4) {
+    if (shared_.count + own_.count == max_value_rows) too_many("values", max_value_rows * 4);
+    ++rows.count;
+    rows.used = 0;
   }
-  used_components_ += count;
-  return fmt::format("VALUE({}).{}", result_.value_rows - 1,
-                     std::string_view("xyzw").substr(used_components_ - count, count));
+  rows.used += count;
+  return fmt::format("{}({}).{}", rows.macro, rows.count - 1,
+                     std::string_view("xyzw").substr(rows.used - count, count));
 }
 
 std::string ShaderBuilder::uniform_numbers(int count,
                                            std::function<glm::dvec4(const LiveStyle&)> get) {
-  return place_value(result_.style_values, count, std::move(get));
+  return place_value(result_.constant_bindings, count, std::move(get));
 }
 
 std::string ShaderBuilder::sampler(std::string_view type, std::function<TextureUse(Binder&)> get,
@@ -122,10 +123,11 @@ void ShaderBuilder::end_function() {
 }
 
 std::string ShaderBuilder::text() const {
-  std::string result;
+  std::string result =
+      fmt::format("#define SHARED_ROWS {}\n#define STYLE_ROWS {}\n#define VALUE_COUNT {}\n",
+                  shared_.count, own_.count, shared_.count + own_.count) +
+      frame::include_line("lib/batch.glsl");
   for (const std::string& name : includes_) result += frame::include_line(name + ".glsl");
-  result += fmt::format("#define VALUE_COUNT {}\n", result_.value_rows);
-  result += frame::include_line("lib/values.glsl") + "#define this_batch int(VALUE(0).x)\n";
   return result + declarations_ + finished_;
 }
 

@@ -35,13 +35,15 @@ class ShaderBuilder {
   }
 
   // Each `uniform` returns a GLSL expression for what `get` returns: a double or a `glm::dvec`.
-  // `get` takes a `const LiveStyle&`, or a `Binder&` if it needs the frame.
+  // `get` takes a `const LiveStyle&`, a `const BatchContext&`, or a `Binder&` if it needs both.
   template <typename Get>
   std::string uniform(Get get) {
     if constexpr (std::is_invocable_v<Get, const LiveStyle&>) {
-      return add_value(result_.style_values, std::move(get));
+      return add_value(result_.constant_bindings, std::move(get));
+    } else if constexpr (std::is_invocable_v<Get, const BatchContext&>) {
+      return add_value(result_.shared_bindings, std::move(get));
     } else {
-      return add_value(result_.frame_values, std::move(get));
+      return add_value(result_.frame_bindings, std::move(get));
     }
   }
   // Here `get` takes the live counterpart of `part`.
@@ -66,7 +68,7 @@ class ShaderBuilder {
   void reads(frame::Channels channels) { result_.channels |= channels; }
   // The attribute's component in the G-buffer.
   size_t attribute_slot(const std::string& name);
-  // The light's index in `Binder::lights`.
+  // The light's index in `BatchContext::lights`.
   size_t light_slot(const LightName& name);
 
   // A file under shaders/, without its extension.
@@ -93,6 +95,14 @@ class ShaderBuilder {
     std::map<std::string, std::string> known;
   };
 
+  // The rows of one of the macros of shaders/lib/batch.glsl.
+  struct Rows {
+    const char* macro;
+    size_t& count;
+    // Of the last row's components.
+    int used = 4;
+  };
+
   template <typename Source, typename Get>
   std::string add_value(std::vector<ValueBinding<Source>>& bindings, Get get) {
     using Numbers = std::decay_t<std::invoke_result_t<Get, Source&>>;
@@ -109,11 +119,12 @@ class ShaderBuilder {
   template <typename Source>
   std::string place_value(std::vector<ValueBinding<Source>>& bindings, int count,
                           std::function<glm::dvec4(Source&)> get) {
-    std::string name = next_components(count);
-    bindings.push_back({result_.value_rows - 1, used_components_ - count, count, std::move(get)});
+    Rows& rows = std::is_same_v<Source, const BatchContext> ? shared_ : own_;
+    std::string name = next_components(rows, count);
+    bindings.push_back({rows.count - 1, rows.used - count, count, std::move(get)});
     return name;
   }
-  std::string next_components(int count);
+  std::string next_components(Rows& rows, int count);
 
   const Structure& structure_;
   CompiledStyle& result_;
@@ -122,7 +133,8 @@ class ShaderBuilder {
   std::string finished_;
   std::vector<Function> functions_;
   std::map<std::string, std::string> samplers_;
-  int used_components_ = 4;
+  Rows shared_;
+  Rows own_;
   int variables_ = 0;
 };
 

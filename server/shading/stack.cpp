@@ -7,9 +7,7 @@
 namespace chiaro::shading {
 namespace {
 
-constexpr std::string_view blank_canvas = "Canvas canvas = Canvas(vec3(0), vec3(0));";
-
-// A layer, and the GLSL for its `LayerColor`.
+// A layer, and the variable that holds its `LayerColor`, or for lines their function.
 using CompiledLayer = std::pair<const pb::Layer*, std::string>;
 
 // Which of the three outputs a layer's coverage goes to, as a GLSL vec3.
@@ -23,17 +21,28 @@ std::string outputs_of(const pb::Layer& layer, const Coverages& coverages) {
   return literal(mask);
 }
 
-void blend_layer(ShaderBuilder& shader, const CompiledLayer& compiled, const Coverages* coverages) {
-  const auto& [layer, color] = compiled;
+void blend_onto(ShaderBuilder& shader, std::string_view canvas, const pb::Layer& layer,
+                const std::string& color, const Coverages* coverages) {
   if (coverages == nullptr) {
-    shader.line("blend_{}(canvas, {});",
-                choice_name(pb::Layer::Blend_descriptor()->FindValueByNumber(layer->blend())),
-                color);
+    shader.line("blend_{}({}, {});",
+                choice_name(pb::Layer::Blend_descriptor()->FindValueByNumber(layer.blend())),
+                canvas, color);
     return;
   }
-  shader.line("{{ LayerColor layer = {}; cover(canvas, layer);", color);
-  shader.line("  canvas.color += {} * luma(layer.coverage) * (1.0 - canvas.color); }}",
-              outputs_of(*layer, *coverages));
+  shader.line("{{ LayerColor layer = {}; cover({}, layer);", color, canvas);
+  shader.line("  {0}.color += {1} * luma(layer.coverage) * (1.0 - {0}.color); }}", canvas,
+              outputs_of(layer, *coverages));
+}
+
+// A line joins the stack on its own style's surfaces, and lies over the finished colour of others.
+void blend_layer(ShaderBuilder& shader, const CompiledLayer& compiled, const Coverages* coverages) {
+  const auto& [layer, code] = compiled;
+  if (layer_kind(*layer).compile_lines == nullptr) {
+    return blend_onto(shader, "canvas", *layer, code, coverages);
+  }
+  const std::string ink = shader.let("LayerColor", code + "(pixel, style_here, overhanging)");
+  blend_onto(shader, "canvas", *layer, "only_if(!overhanging, " + ink + ")", coverages);
+  blend_onto(shader, "above", *layer, "only_if(overhanging, " + ink + ")", coverages);
 }
 
 void return_coverages(ShaderBuilder& shader, const Coverages& coverages) {
@@ -70,7 +79,8 @@ void compile_stack(ShaderBuilder& shader, const Coverages* coverages) {
   std::vector<CompiledLayer> overhanging;
   std::string far_from_lines = "true";
   shader.begin_function("vec4 shade(Surface s)");
-  shader.line(blank_canvas);
+  shader.line("Canvas canvas = blank_canvas;");
+  shader.line("ivec2 pixel = s.pixel; int style_here = s.style; bool overhanging;");
   // Layers wait to be blended until there are enough lobes to work out together.
   std::vector<CompiledLayer> waiting;
   std::vector<Lobe> lobes;
@@ -88,8 +98,8 @@ void compile_stack(ShaderBuilder& shader, const Coverages* coverages) {
       if (const auto compile_lines = layer_kind(layer).compile_lines) {
         const std::string name = fmt::format("lines{}", overhanging.size());
         far_from_lines += " && " + compile_lines(shader, layer, name);
-        overhanging.emplace_back(&layer, name + "(pixel, true)");
-        waiting.emplace_back(&layer, name + "(s.pixel, false)");
+        overhanging.emplace_back(&layer, name);
+        waiting.emplace_back(&layer, name);
         return;
       }
       LayerScope scope(shader, layer);
@@ -106,11 +116,10 @@ void compile_stack(ShaderBuilder& shader, const Coverages* coverages) {
   }
   shader.end_function();
 
-  shader.begin_function("vec4 overhang(ivec2 pixel)");
+  shader.begin_function("void overhang(ivec2 pixel)");
   shader.line("if ({}) discard;", far_from_lines);
-  shader.line(blank_canvas);
+  shader.line("Canvas canvas = blank_canvas; int style_here = -1; bool overhanging;");
   for (const CompiledLayer& layer : overhanging) blend_layer(shader, layer, coverages);
-  shader.line("return flattened(canvas);");
   shader.end_function();
 }
 

@@ -21,7 +21,7 @@ struct Sample {
   uint id;
   float depth;
   vec3 n;
-  // Object, material, batch and line bits.
+  // Object, material, style and line bits.
   vec4 ids;
 };
 

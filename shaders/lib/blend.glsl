@@ -12,7 +12,12 @@ struct Canvas {
   vec3 alpha;
 };
 
+const Canvas blank_canvas = Canvas(vec3(0), vec3(0));
+// The lines at this pixel that belong to another style's surface, and lie over its own.
+Canvas above = blank_canvas;
+
 LayerColor layer_color(vec4 color) { return LayerColor(color.rgb, vec3(color.a)); }
+LayerColor only_if(bool wanted, LayerColor layer) { return wanted ? layer : layer_color(vec4(0)); }
 
 // One step of a blend through controls. Being convex, a run of these cannot leave their hull.
 LayerColor toward(LayerColor from, vec4 control, vec3 amount) {

@@ -43,6 +43,7 @@ vec4 part_row(int part, int row) { return texelFetch(part_table, part * rows_per
 struct Surface {
   ivec2 pixel;
   int part;
+  int style;
   float depth;
   vec3 position;
   vec3 n;
@@ -52,11 +53,10 @@ struct Surface {
 Surface surface_at(ivec2 pixel) {
   uvec4 texel = gbuffer_at(pixel);
   float depth = uintBitsToFloat(texel.y);
-  return Surface(pixel, part_of(texel.z), depth, position_at(pixel, depth),
+  int part = part_of(texel.z);
+  return Surface(pixel, part, int(part_row(part, row_ids).z), depth, position_at(pixel, depth),
                  unpack_direction(texel.x), toward_eye(vec2(pixel) + 0.5));
 }
-
-int batch_of(Surface s) { return int(part_row(s.part, row_ids).z); }
 
 mat3 object_axes(Surface s) {
   return mat3(part_row(s.part, row_axes).xyz, part_row(s.part, row_axes + 1).xyz,

@@ -3,8 +3,8 @@
 #include "lib/part.glsl"
 #include "lib/varyings.glsl"
 
-layout(binding = 17) uniform sampler2D base_map;
-layout(binding = 18) uniform sampler2D normal_map;
+layout(binding = 18) uniform sampler2D base_map;
+layout(binding = 19) uniform sampler2D normal_map;
 
 // The planner defines the name of each texture that this round writes as its location.
 #ifdef SURFACE

@@ -38,15 +38,15 @@ void get_scene(Daemon& daemon, Call& call) {
 
 void get_value(Daemon& daemon, Call& call) {
   const auto request = call.request<pb::GetValueRequest>();
-  store::SceneRevision scene = daemon.storage.scenes().get(request.scene());
+  const store::SceneRevision scene = daemon.storage.scenes().get(request.scene());
+  std::optional<scene::ShallowCopy> animated;
   if (request.has_time()) {
     if (!std::isfinite(request.time())) reject("the time is not a finite number");
-    auto animated = std::make_shared<pb::Scene>(*scene.document);
-    scene::apply_tracks(*animated, request.time());
-    scene.document = std::move(animated);
+    scene::apply_tracks(animated.emplace(*scene.document), request.time());
   }
   pb::GetValueResponse response;
-  *response.mutable_value() = to_wire(value_at(*scene.document, request.path()));
+  *response.mutable_value() =
+      to_wire(value_at(animated ? animated->scene() : *scene.document, request.path()));
   response.set_revision(scene.revision);
   call.respond(response);
 }

@@ -41,8 +41,9 @@ Picker::Picker(Daemon& daemon, const pb::Scene& scene, const pb::Viewpoint& view
     : daemon_(daemon),
       caller_(caller),
       aspect_(aspect_of(viewpoint)),
-      stage_(overridden(scene, viewpoint, daemon.library),
-             within(viewpoint.time(), -1e9, 1e9, "the time"), aspect_, {}, daemon.library) {}
+      scene_(overridden(scene, viewpoint, daemon.library)),
+      stage_(scene_, within(viewpoint.time(), -1e9, 1e9, "the time"), aspect_, {}, daemon.library) {
+}
 
 paint::PickBuffer Picker::draw(const Region& region, const shading::PickRequest& request,
                                glm::dvec2 jitter) const {

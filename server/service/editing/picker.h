@@ -34,6 +34,7 @@ class Picker {
   Daemon& daemon_;
   const Caller& caller_;
   double aspect_;
+  pb::Scene scene_;
   scene::Stage stage_;
 };
 

@@ -23,16 +23,17 @@ std::string edge_field_for(LayerScope& scope, const pb::Lines& lines, double lim
                         binder.canvas);
         field.is_for_lines = true;
         const size_t index = binder.filters.add(field);
-        binder.line_bits |= 1 << index;
-        binder.overhang = std::max(binder.overhang, field.reach());
+        binder.result.line_bits |= 1 << index;
+        binder.result.overhang = std::max(binder.result.overhang, field.reach());
         // A line takes its values from the surface that owns it.
-        binder.reach = std::max(binder.reach, field.reach());
+        binder.result.reach = std::max(binder.result.reach, field.reach());
         return FilterUse{.index = index, .bounds_lines = true};
       });
 }
 
 std::string compile_lines(ShaderBuilder& shader, const pb::Layer& layer, const std::string& name) {
-  shader.begin_function("LayerColor " + name + "(ivec2 pixel, bool overhanging)");
+  shader.begin_function("LayerColor " + name +
+                        "(ivec2 pixel, int style_here, out bool overhanging)");
   shader.include("layers/lines");
   LayerScope scope(shader, layer);
   const pb::Lines& lines = layer.lines();
@@ -41,12 +42,13 @@ std::string compile_lines(ShaderBuilder& shader, const pb::Layer& layer, const s
   // Drivers read the surface that the line belongs to, so that both of its halves agree.
   shader.line("uvec2 seed = texelFetch({}, pixel, 0).xy;", field);
   shader.line("Surface s = line_owner(seed);");
+  shader.line("overhanging = overhangs(s, style_here);");
   const std::string color = compile_layer(scope);
   const std::string width = scope.value(lines, width_field);
-  shader.line("float cover = line_coverage(pixel, seed, s, this_batch, min({} {}, {} * frame.px));",
-              width,
-              lines.unit() == pb::Lines::UNIT_WORLD ? "/ pixel_size_at(s.depth)" : "* frame.px",
-              literal({limit}));
+  shader.line(
+      "float cover = line_coverage(pixel, seed, s, overhanging, min({} {}, {} * frame.px));", width,
+      lines.unit() == pb::Lines::UNIT_WORLD ? "/ pixel_size_at(s.depth)" : "* frame.px",
+      literal({limit}));
   // Where there is no line the owner is arbitrary, and its values may be anything.
   shader.line("if (!(cover > 0.0)) return layer_color(vec4(0));");
   shader.line("{}.coverage *= cover;", color);

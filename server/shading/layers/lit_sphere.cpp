@@ -34,8 +34,9 @@ std::string compile_lit_sphere(LayerScope& scope) {
     point = fmt::format("ball_point({}, {}, s.v)", normal, light);
   }
   if (scope.term != nullptr) {
-    const auto radius = [usual = ball.matcap() && !in_view ? 0.25 : 0.5](Binder& binder) {
-      return std::clamp(std::get<PickRequest>(binder.output).threshold.value_or(usual), 0.01, 0.99);
+    const auto radius = [usual =
+                             ball.matcap() && !in_view ? 0.25 : 0.5](const BatchContext& batch) {
+      return std::clamp(std::get<PickRequest>(batch.output).threshold.value_or(usual), 0.01, 0.99);
     };
     scope.term->value =
         fmt::format("ball_excess({}, {}, {})", highlight, point, shader.uniform(radius));

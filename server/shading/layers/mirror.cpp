@@ -12,7 +12,8 @@ std::string compile_mirror(LayerScope& scope) {
   const pb::Mirror& mirror = scope.layer.mirror();
   constexpr int shift = pb::Mirror::kShiftFieldNumber;
   const auto reflection = [most = param_of(field_of(mirror, shift)).max()](Binder& binder) {
-    binder.reach = std::max(binder.reach, static_cast<int>(most * binder.canvas.px()) + 1);
+    binder.result.reach =
+        std::max(binder.result.reach, static_cast<int>(most * binder.canvas.px()) + 1);
     return ReflectionUse();
   };
   const std::string picture = shader.sampler("sampler2D", reflection, "mirror");

@@ -29,10 +29,10 @@ std::string coordinate(ShaderBuilder& shader, pb::Signal::Space space, int axis,
     return fmt::format("share({0}, part_row(s.part, {1})[{2}], part_row(s.part, {1} + 1)[{2}])",
                        value, rows.at(space), axis);
   }
-  const std::string ends = shader.uniform([space, axis](Binder& binder) {
-    geometry::Box box = binder.stage.bounds;
+  const std::string ends = shader.uniform([space, axis](const BatchContext& batch) {
+    geometry::Box box = batch.stage.bounds;
     if (space == pb::Signal::SPACE_CAMERA) {
-      box = binder.resources.seen_bounds();
+      box = batch.resources.seen_bounds();
       // What lies behind the eye is never seen.
       box.max.z = std::min(box.max.z, 0.0);
     }

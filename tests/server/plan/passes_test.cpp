@@ -171,7 +171,7 @@ TEST_F(Passes, AStructureIsCompiledOnceWhateverItsNumbers) {
   const Batch blue = batch("{color: 'color(srgb-linear 0 0 1 / 0.5)', primitive: {extent: 0}}");
   EXPECT_EQ(styles.compile_count(), 1);
   EXPECT_EQ(red.style, blue.style);
-  EXPECT_NE(*red.bound.values, *blue.bound.values);
+  EXPECT_NE(*red.values, *blue.values);
 
   EXPECT_NE(batch("{color: '#f00', blend: add, primitive: {extent: 10}}").style, red.style);
   EXPECT_EQ(styles.compile_count(), 2);
