@@ -2,6 +2,7 @@
 #include "client/viewer/panels/form.h"
 
 #include "proto/schema/check.h"
+#include "proto/schema/route.h"
 #include "proto/schema/yaml.h"
 
 namespace chiaro::viewer {
@@ -27,6 +28,18 @@ bool is_automatic(const Message& parent, Field field) {
     return false;
   }
   return param_of(field).min() > 0 || field->full_name() == "chiaro.v1.Light.range";
+}
+
+// For a part that is switched off: the field that it excluded gets its starting value, if the
+// message around them both has one for it.
+void restore_rival(const pb::Scene& scene, const std::string& path, Edits& edits) {
+  const Route route = schema_route(scene, parse_path(path));
+  const std::string rival = rival_of(route);
+  if (rival.empty() || route.steps.size() < 2) return;
+  const Datum start = starting_value(route.steps[route.steps.size() - 2].field);
+  if (const Datum* value = start.find(param_of(route.field()).excludes())) {
+    edits.push_back(set_edit(rival, *value));
+  }
 }
 
 // A collapsible header. Returns whether it is open.
@@ -209,10 +222,7 @@ void Form::part(const Message& parent, Field field, const std::string& path) {
   bool present = is_set(parent, field);
   if (ui::checkbox(path, present)) {
     Edits edits{present ? set_edit(path, starting_value(field)) : remove_edit(path)};
-    if (!present && field->full_name() == "chiaro.v1.Tones.map") {
-      edits.push_back(
-          set_edit(path.substr(0, path.rfind('.')) + ".controls", parse_yaml("['#000', '#fff']")));
-    }
+    if (!present) restore_rival(editor_.scene(), path, edits);
     editor_.document.edit(std::move(edits));
   }
   if (!is_set(parent, field)) return;

@@ -3,6 +3,7 @@
 // lobe's own strength, cos(angle / 2), which tells the lap and scales the other two.
 #include "client/viewer/tools/angle_map.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <glm/glm.hpp>
@@ -37,16 +38,6 @@ float decode(const uint8_t* pixel) {
   return fine + 4 * side_angle * std::round((rough - fine) / (4 * side_angle));
 }
 
-// Whether a driver on this changes the lobe's colour or profile, rather than where it lies.
-bool only_colors(const std::string& target) {
-  for (const char* shaping : {"offset", "shadow", "turn", "primitive.specularity",
-                              "primitive.extent", "primitive.anisotropy", "primitive.enhancement",
-                              "primitive.transition", "primitive.tangent_turn"}) {
-    if (is_at_or_under(target, shaping)) return false;
-  }
-  return true;
-}
-
 }  // namespace
 
 Edits AngleMap::overrides(const pb::Scene& scene, const pb::Style& style, const pb::Layer& layer,
@@ -69,20 +60,30 @@ Edits AngleMap::overrides(const pb::Scene& scene, const pb::Style& style, const 
   edits.push_back(insert_edit(own + ".layers", ground, 0));
 
   const std::string path = entry_path(own + ".layers", layer.name());
-  for (int i = layer.drivers_size() - 1; i >= 0; --i) {
-    if (only_colors(layer.drivers(i).target()))
-      edits.push_back(remove_edit(entry_path(path + ".drivers", i)));
+  const auto layer_edits = std::ssize(edits);
+  // These values are replaced, so their drivers go. All else still decides where the lobe lies.
+  std::vector<std::string> replaced;
+  const auto inside = [&](const std::string& value) {
+    return path + "." + replaced.emplace_back(value);
+  };
+  for (const char* gone : {"image", "primitive.concave_ramp"})
+    edits.push_back(remove_edit(inside(gone)));
+  for (const char* none : {"base_color", "vertex_color", "tint"}) set(inside(none), "0");
+  for (const char* widest : {"primitive.falloff", "primitive.cutoff"}) set(inside(widest), "180");
+  set(inside("visible"), "true");
+  set(inside("color"), "'#fff'");
+  set(inside("opacity"), "1");
+  set(inside("blend"), "normal");
+  set(inside("primitive.geometric_term"), "false");
+  edits.push_back(set_edit(inside("primitive.ramp"), diamond_ramp()));
+  for (int i = 0; i < layer.drivers_size(); ++i) {
+    const auto is_driven = [&](const std::string& value) {
+      return is_at_or_under(layer.drivers(i).target(), value);
+    };
+    // Drivers go before their targets, and from the last, so that the others keep their indices.
+    if (std::ranges::any_of(replaced, is_driven))
+      edits.insert(edits.begin() + layer_edits, remove_edit(entry_path(path + ".drivers", i)));
   }
-  for (const char* gone : {".image", ".primitive.concave_ramp"})
-    edits.push_back(remove_edit(path + gone));
-  for (const char* none : {".base_color", ".vertex_color", ".tint"}) set(path + none, "0");
-  for (const char* widest : {".primitive.falloff", ".primitive.cutoff"}) set(path + widest, "180");
-  set(path + ".visible", "true");
-  set(path + ".color", "'#fff'");
-  set(path + ".opacity", "1");
-  set(path + ".blend", "normal");
-  set(path + ".primitive.geometric_term", "false");
-  edits.push_back(set_edit(path + ".primitive.ramp", diamond_ramp()));
   pb::Driver shrink;
   shrink.set_target("primitive.extent");
   shrink.set_mode(pb::Driver::MODE_ADD);

@@ -117,6 +117,18 @@ def test_colour_ramp_and_driver_editors(viewer, ball):
     viewer.assert_shows(ball)
 
 
+def test_tones_get_controls_back_when_their_map_is_switched_off(viewer, ball):
+    viewer.click("add layer", "add layer/tones")
+    tones = "styles.two.layers.tones.tones"
+    ball.set({tones + ".map": {"image": "builtin:toon-map"}})
+    viewer.wait("shown revision", str(ball.revision()))
+    assert "controls" not in ball.get(tones)
+    viewer.click(viewer.reveal(tones + ".map"))
+    assert "map" not in ball.get(tones)
+    assert len(ball.get(tones + ".controls")) == 2
+    viewer.assert_shows(ball)
+
+
 def test_the_image_menu_has_every_built_in_image(viewer, root):
     viewer.click("add layer", "add layer/lit-sphere")
     image = "styles.two.layers.lit-sphere.lit_sphere.image"

@@ -108,6 +108,21 @@ def test_isolines_lie_at_their_angles_and_drag_them(viewer, ball):
     assert changed_share(before, viewer.picture()) > 0.05
 
 
+def test_isolines_ignore_drivers_of_colour(viewer, ball):
+    drivers = [
+        {"target": "opacity", "signal": "facing", "to": [0.2, 0.6]},
+        {"target": "primitive.extent", "mode": "add", "signal": "facing", "to": [10, 10]},
+        {"target": "primitive.ramp[0].color", "signal": "facing", "to": ["#f00", "#00f"]},
+        {"target": "color[1]", "signal": "facing", "to": [0, 0.5]},
+    ]
+    ball.set({LAYER + ".primitive": {"extent": 20, "cutoff": 30, "ramp": ["#fff", "#888"]}})
+    ball.set({LAYER + ".drivers": drivers})
+    viewer.wait("shown revision", str(ball.revision()))
+    viewer.click("tool/Shape")
+    offset = np.subtract(viewer.point("isoline/extent"), viewer.at(0, 0))
+    assert np.hypot(*offset) == pytest.approx(ring(30) * viewer.box("picture")[3], abs=2)
+
+
 def test_the_extent_line_follows_a_hard_edge_through_bends_and_drivers(viewer, ball):
     lean = {"target": "offset", "mode": "add", "signal": "wave", "to": [0, 0.1]}
     ball.set({"objects.ball.model": "builtin:torus", LAYER + ".drivers": [lean]})
