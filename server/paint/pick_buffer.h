@@ -15,9 +15,9 @@ struct PickBuffer {
   struct Pixel {
     // In camera space.
     glm::vec3 position{0};
-    // Among the stage's parts; -1 where there is none.
+    // Index into `Stage::parts`; -1 where there is no surface.
     int part = -1;
-    // Among the mesh's.
+    // Index into the triangles of the part's whole mesh.
     uint32_t triangle = 0;
     // How many of the layer's steps its lighting term has reached; -1 without the layer.
     int tone = -1;

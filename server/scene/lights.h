@@ -13,7 +13,7 @@ struct PlacedLight {
   const v1::Light* source = &v1::Light::default_instance();
   // The index of the light that stands in for the role `straight_key`. It has the key's shadows.
   static constexpr int straightened_key = -2;
-  // Among the scene's lights; negative if it is not one of them.
+  // Index into the scene's lights; negative for a light that the scene does not list.
   int index = -1;
   // The unit vector toward it, or its position.
   glm::dvec3 vector{0};
