@@ -1,3 +1,3 @@
-foreach(folder codec shapes styles geometry scene paint frame shading plan gl render store service)
+foreach(folder codec shapes styles document geometry scene paint frame shading plan gl render store service)
   add_subdirectory(${folder})
 endforeach()

@@ -188,11 +188,9 @@ void apply_key(pb::Scene& scene, const pb::Edit::Key& edit, KeyIndex& keys) {
     const int found = keys.find(scene, field_of(scene, pb::Scene::kTracksFieldNumber), target);
     pb::Track& track = found >= 0 ? *scene.mutable_tracks(found) : *scene.add_tracks();
     track.set_target(target);
-    // Frame times that were rounded differently are still the same key.
-    constexpr double same_time = 1e-6;
     int index = track.keys_size();
-    while (index > 0 && track.keys(index - 1).time() > edit.time() - same_time) --index;
-    if (index == track.keys_size() || track.keys(index).time() > edit.time() + same_time) {
+    while (index > 0 && track.keys(index - 1).time() > edit.time() - same_key_time) --index;
+    if (index == track.keys_size() || track.keys(index).time() > edit.time() + same_key_time) {
       track.add_keys()->set_time(edit.time());
       move_list_entry(track, field_of(track, pb::Track::kKeysFieldNumber), track.keys_size() - 1,
                       index);
@@ -202,6 +200,13 @@ void apply_key(pb::Scene& scene, const pb::Edit::Key& edit, KeyIndex& keys) {
 }
 
 }  // namespace
+
+const std::string& path_of(const pb::Edit& edit) {
+  if (edit.has_insert()) return edit.insert().path();
+  if (edit.has_move()) return edit.move().path();
+  if (edit.has_remove()) return edit.remove().path();
+  return edit.has_key() ? edit.key().path() : edit.set().path();
+}
 
 void apply_edit(pb::Scene& scene, const pb::Edit& edit, std::vector<std::string>& warnings,
                 KeyIndex* shared) {

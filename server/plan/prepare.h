@@ -53,10 +53,11 @@ struct PreparedFrame {
 
 // Applies tracks, poses the models and binds their styles. `scene` is valid and has its styles. Of
 // `settings` it reads the size, which is within limits and not zero, the time, and `show` and the
-// passes, which it checks.
+// passes, which it checks. `with_tracks` is what a `scene::Animator` gave for the scene and time.
 PreparedFrame prepare_frame(const v1::Scene& scene, const v1::RenderSettings& settings,
                             const VertexOverrides& vertices, scene::AssetLibrary& library,
-                            shading::StyleCache& styles);
+                            shading::StyleCache& styles,
+                            std::shared_ptr<const v1::Scene> with_tracks = nullptr);
 
 struct PassOptions {
   int samples = 1;

@@ -1,1 +1,1 @@
-chiaro_library(chiaro_scene . chiaro_schema chiaro_geometry chiaro_shapes chiaro_styles chiaro_image)
+chiaro_library(chiaro_scene . chiaro_document chiaro_geometry chiaro_shapes chiaro_styles chiaro_image)

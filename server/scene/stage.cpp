@@ -9,6 +9,7 @@
 #include "proto/schema/color.h"
 #include "proto/schema/path.h"
 #include "proto/schema/references.h"
+#include "server/scene/animator.h"
 #include "server/scene/pose.h"
 #include "server/scene/tracks.h"
 
@@ -184,13 +185,6 @@ std::shared_ptr<const std::vector<glm::dvec3>> cached_subject(const pb::Scene& s
   return library.derived_points(key, [&] { return subject_of(stored, library); });
 }
 
-std::unique_ptr<const ShallowCopy> animated_copy(const pb::Scene& stored, double time) {
-  if (stored.tracks().empty()) return nullptr;
-  auto copy = std::make_unique<ShallowCopy>(stored);
-  apply_tracks(*copy, time);
-  return copy;
-}
-
 void check_extent(const Stage& stage) {
   size_t triangles = 0;
   for (const Part& part : stage.parts) {
@@ -208,10 +202,11 @@ void check_extent(const Stage& stage) {
 }  // namespace
 
 Stage::Stage(const pb::Scene& stored, double time, double aspect,
-             const std::map<std::string, SharedVertices>& passing_vertices, AssetLibrary& library)
+             const std::map<std::string, SharedVertices>& passing_vertices, AssetLibrary& library,
+             std::shared_ptr<const pb::Scene> with_tracks)
     : time(time),
-      animated(animated_copy(stored, time)),
-      scene(animated ? animated->scene() : stored) {
+      animated(with_tracks ? std::move(with_tracks) : animated_scene(stored, time)),
+      scene(*animated) {
   Styles styles;
   for (const pb::Style& style : scene.styles()) styles[style.name()] = &style;
   std::unordered_map<std::string_view, const pb::Track*> caches;

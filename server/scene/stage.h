@@ -6,7 +6,6 @@
 #include "server/scene/camera.h"
 #include "server/scene/library.h"
 #include "server/scene/model.h"
-#include "server/scene/shallow_copy.h"
 
 namespace chiaro::scene {
 
@@ -42,10 +41,11 @@ struct Part {
 };
 
 // Points into `stored`, which must outlive it, and into its own copy with the tracks applied.
+// `with_tracks` is that copy, if the caller has an `Animator`.
 struct Stage {
   Stage(const v1::Scene& stored, double time, double aspect,
         const std::map<std::string, std::shared_ptr<const geometry::Vertices>>& passing_vertices,
-        AssetLibrary& library);
+        AssetLibrary& library, std::shared_ptr<const v1::Scene> with_tracks = nullptr);
   Stage(const Stage&) = delete;
   Stage& operator=(const Stage&) = delete;
 
@@ -53,8 +53,7 @@ struct Stage {
   double end_time() const;
 
   double time = 0;
-  // Null if the scene has no tracks.
-  std::unique_ptr<const ShallowCopy> animated;
+  std::shared_ptr<const v1::Scene> animated;
   // With the tracks applied.
   const v1::Scene& scene;
   // One for each of the scene's, hidden ones too.

@@ -171,26 +171,13 @@ pb::Value track_value(const pb::Track& track, double time, bool is_rotation) {
   return value;
 }
 
-void apply_tracks(ShallowCopy& copy, double time) {
-  const pb::Scene& scene = copy.scene();
-  KeyIndex index;
-  std::vector<Route> routes;
-  for (const pb::Track& track : scene.tracks()) {
-    routes.push_back(track_route(scene, track.target(), &index));
-  }
-  // A track on one component refines a track on the whole value.
-  for (const bool components : {false, true}) {
-    for (int i = 0; i < scene.tracks_size(); ++i) {
-      const Route& route = routes[i];
-      if ((route.component != whole) != components) continue;
-      pb::Value value =
-          track_value(scene.tracks(i), time, param_of(route.field()).rotation() && !components);
-      clamp_to_range(value, route);
-      Message& parent = copy.parent_to_change(route);
-      set_leaf(parent, route.field(), route.component, value);
-      clear_excluded(parent, route.field());
-    }
-  }
+void apply_track(const pb::Track& track, double time, const Route& route, pb::Scene& scene) {
+  const bool is_rotation = route.component == whole && param_of(route.field()).rotation();
+  pb::Value value = track_value(track, time, is_rotation);
+  clamp_to_range(value, route);
+  Message& parent = make_parent(scene, route);
+  set_leaf(parent, route.field(), route.component, value);
+  clear_excluded(parent, route.field());
 }
 
 }  // namespace chiaro::scene

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "server/scene/shallow_copy.h"
+#include "chiaro/v1/scene.pb.h"
+#include "proto/schema/route.h"
 
 namespace chiaro::scene {
 
@@ -16,7 +17,7 @@ struct KeySpan {
 
 KeySpan key_span(const v1::Track& track, double time);
 
-// Writes every track's value at `time` into a validated scene. The tracks stay.
-void apply_tracks(ShallowCopy& copy, double time);
+// Writes a track's value at `time` into a scene, at the end of the route to its target.
+void apply_track(const v1::Track& track, double time, const Route& route, v1::Scene& scene);
 
 }  // namespace chiaro::scene

@@ -12,15 +12,14 @@ class RandomEdits {
  public:
   explicit RandomEdits(unsigned seed) : random_(seed) {}
 
+  std::vector<pb::Edit> batch(const pb::Scene& scene) { return batch_at(places_in(scene)); }
+
   // The scene after a batch that is accepted, and that changes it.
   pb::Scene next(const pb::Scene& scene) {
-    std::vector<Place> places;
-    collect(scene, "", places);
+    const std::vector<Place> places = places_in(scene);
     for (;;) {
       try {
-        std::vector<pb::Edit> batch(1 + below(2));
-        for (pb::Edit& edit : batch) edit = edit_at(pick(places));
-        pb::Scene after = edited(scene, batch);
+        pb::Scene after = edited(scene, batch_at(places));
         if (!same_content(after, scene)) return after;
       } catch (const Error& error) {
         EXPECT_EQ(error.code(), Code::invalid) << error.what();
@@ -40,6 +39,18 @@ class RandomEdits {
   template <typename Item>
   Item pick(const std::vector<Item>& items) {
     return items[below(items.size())];
+  }
+
+  std::vector<pb::Edit> batch_at(const std::vector<Place>& places) {
+    std::vector<pb::Edit> edits(1 + below(2));
+    for (pb::Edit& edit : edits) edit = edit_at(pick(places));
+    return edits;
+  }
+
+  static std::vector<Place> places_in(const pb::Scene& scene) {
+    std::vector<Place> places;
+    collect(scene, "", places);
+    return places;
   }
 
   static void collect(const Message& message, const std::string& prefix,

@@ -9,19 +9,18 @@ namespace {
 store::SceneRevision scene_to_render(Daemon& daemon, pb::RenderRequest& request) {
   if (!request.has_scene() && !request.has_document()) reject("name a scene or send one");
   check_batch_size(request.overrides_size());
-  store::SceneRevision scene;
-  if (request.has_scene()) scene = daemon.storage.scenes().get(request.scene());
-  if (scene.document && request.overrides().empty()) return scene;
-
-  Draft draft(scene.document.get());
-  if (request.has_document()) {
-    pb::Edit replace;
-    replace.mutable_replace()->Swap(request.mutable_document());
-    draft.override_with(replace);
+  if (request.has_scene()) {
+    store::SceneRevision scene = daemon.storage.scenes().get(request.scene());
+    if (request.overrides().empty()) return scene;
+    return {with_overrides(scene.document, request.overrides(), daemon.library), scene.revision};
   }
+  Draft draft(nullptr);
+  pb::Edit replace;
+  replace.mutable_replace()->Swap(request.mutable_document());
+  draft.override_with(replace);
   draft.check_work_of(request.overrides());
   for (const pb::Edit& edit : request.overrides()) draft.override_with(edit);
-  return {std::make_shared<const pb::Scene>(draft.finish(daemon.library)), scene.revision};
+  return {document::SharedScene(draft.finish(daemon.library))};
 }
 
 }  // namespace

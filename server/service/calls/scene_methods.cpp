@@ -1,5 +1,5 @@
 #include "proto/schema/writer.h"
-#include "server/scene/tracks.h"
+#include "server/scene/animator.h"
 #include "server/service/calls/methods.h"
 #include "server/service/editing/draft.h"
 #include "server/service/editing/store_edit.h"
@@ -39,14 +39,13 @@ void get_scene(Daemon& daemon, Call& call) {
 void get_value(Daemon& daemon, Call& call) {
   const auto request = call.request<pb::GetValueRequest>();
   const store::SceneRevision scene = daemon.storage.scenes().get(request.scene());
-  std::optional<scene::ShallowCopy> animated;
+  auto shown = scene.document.shared();
   if (request.has_time()) {
     if (!std::isfinite(request.time())) reject("the time is not a finite number");
-    scene::apply_tracks(animated.emplace(*scene.document), request.time());
+    shown = scene::Animator().at(shown, request.time());
   }
   pb::GetValueResponse response;
-  *response.mutable_value() =
-      to_wire(value_at(animated ? animated->scene() : *scene.document, request.path()));
+  *response.mutable_value() = to_wire(value_at(*shown, request.path()));
   response.set_revision(scene.revision);
   call.respond(response);
 }

@@ -5,18 +5,12 @@
 #include "proto/base/text.h"
 #include "proto/schema/check.h"
 #include "proto/schema/edit.h"
+#include "server/document/excerpt.h"
 #include "server/scene/library.h"
 #include "server/styles/builtin.h"
 
 namespace chiaro::service {
 namespace {
-
-const std::string& path_of(const pb::Edit& edit) {
-  if (edit.has_insert()) return edit.insert().path();
-  if (edit.has_move()) return edit.move().path();
-  if (edit.has_remove()) return edit.remove().path();
-  return edit.has_key() ? edit.key().path() : edit.set().path();
-}
 
 // "styles" for `Styles.skin.layers`; empty for an edit without a path.
 std::string top_field_of(const pb::Edit& edit) {
@@ -91,6 +85,31 @@ pb::Scene& Draft::validated(scene::AssetLibrary& library) {
 pb::Scene Draft::finish(scene::AssetLibrary& library) {
   complete_scene(scene_, before_, library);
   return std::move(scene_);
+}
+
+document::SharedScene with_overrides(const document::SharedScene& scene,
+                                     const document::Edits& overrides,
+                                     scene::AssetLibrary& library) {
+  const auto revise = [&](const pb::Scene& before) {
+    Draft draft(&before);
+    draft.check_work_of(overrides);
+    for (const pb::Edit& edit : overrides) draft.override_with(edit);
+    return draft.finish(library);
+  };
+  const auto revise_excerpt = [&]() -> document::SharedScene {
+    // A `set` may drop a track that a key starts again, which would pass for a change to its keys.
+    if (std::ranges::any_of(overrides, &pb::Edit::has_key)) return {};
+    try {
+      auto selection = document::select_for(scene, overrides);
+      if (!selection) return {};
+      const document::Excerpt excerpt(scene, std::move(*selection));
+      return excerpt.graft(revise(excerpt.scene()));
+    } catch (const Error&) {
+      return {};
+    }
+  };
+  const document::SharedScene result = revise_excerpt();
+  return result ? result : document::SharedScene(revise(*scene));
 }
 
 void complete_scene(pb::Scene& scene, const pb::Scene* before, scene::AssetLibrary& library) {

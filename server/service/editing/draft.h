@@ -5,6 +5,7 @@
 
 #include "chiaro/v1/edit.pb.h"
 #include "proto/schema/route.h"
+#include "server/document/selection.h"
 
 namespace chiaro::scene {
 class AssetLibrary;
@@ -38,6 +39,11 @@ class Draft {
   uint64_t work_ = 0;
   bool may_lack_styles_ = false;
 };
+
+// The scene as the overrides leave it, validated.
+document::SharedScene with_overrides(const document::SharedScene& scene,
+                                     const document::Edits& overrides,
+                                     scene::AssetLibrary& library);
 
 // Validates a changed scene, gives it the built-in styles it names, and checks all it refers to.
 void complete_scene(pb::Scene& scene, const pb::Scene* before, scene::AssetLibrary& library);

@@ -50,13 +50,13 @@ void Overrides::rebuild() {
   drop_stale_vertices();
 }
 
-// Halving finds the few that no longer fit without a copy of the scene for each one that does.
+// Halving finds the few that no longer fit without a pass over the scene for each one that does.
 void Overrides::apply_what_fits(std::span<const std::shared_ptr<const Value>> values) {
   if (values.empty()) return;
   try {
-    Draft draft(scene_.get());
-    for (const auto& value : values) draft.override_with(value->edit);
-    scene_ = std::make_shared<const pb::Scene>(draft.finish(daemon_->library));
+    document::Edits edits;
+    for (const auto& value : values) *edits.Add() = value->edit;
+    scene_ = with_overrides(scene_, edits, daemon_->library);
   } catch (const Error& error) {
     if (values.size() > 1) {
       apply_what_fits(values.first(values.size() / 2));
@@ -107,13 +107,13 @@ void Overrides::set(const google::protobuf::RepeatedPtrField<pb::Edit::Set>& set
   if (sets.empty()) return;
   check_batch_size(sets.size());
   std::vector<std::shared_ptr<Value>> added;
-  Draft draft(scene_.get());
+  document::Edits edits;
   for (const pb::Edit::Set& set : sets) {
     Value& value = *added.emplace_back(std::make_shared<Value>());
     *value.edit.mutable_set() = set;
-    draft.override_with(value.edit);
+    *edits.Add() = value.edit;
   }
-  scene_ = std::make_shared<const pb::Scene>(draft.finish(daemon_->library));
+  scene_ = with_overrides(scene_, edits, daemon_->library);
   for (const auto& value : added) {
     value->path = canonical_path(*scene_, value->edit.set().path());
     // By name, so that it stays on its entry when others are inserted or moved.

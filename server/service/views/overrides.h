@@ -27,7 +27,7 @@ class Overrides {
   // The edits that would store them. Vertices go into the blob store for that.
   google::protobuf::RepeatedPtrField<pb::Edit> to_edits() const;
 
-  const std::shared_ptr<const pb::Scene>& scene() const { return scene_; }
+  std::shared_ptr<const pb::Scene> scene() const { return scene_.shared(); }
   uint64_t revision() const { return stored_.revision; }
   plan::VertexOverrides vertices() const;
   // The overrides that have been dropped since the last call.
@@ -61,7 +61,7 @@ class Overrides {
 
   Daemon* daemon_;
   store::SceneRevision stored_;
-  std::shared_ptr<const pb::Scene> scene_;
+  document::SharedScene scene_;
   // By path, and by object.
   std::map<std::string, std::shared_ptr<const Value>> values_;
   std::map<std::string, std::shared_ptr<const VertexEntry>> vertices_;

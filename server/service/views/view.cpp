@@ -5,6 +5,7 @@
 
 #include "proto/base/digest.h"
 #include "server/render/precompiler.h"
+#include "server/scene/animator.h"
 #include "server/service/support/failure.h"
 #include "server/service/views/stand_in.h"
 #include "server/service/views/view_output.h"
@@ -197,16 +198,16 @@ class View {
 
   render::Precompiler& precompiler() const { return daemon_.scheduler.renderer().precompiler(); }
 
-  void prepare(PendingFrame& pending, const pb::RenderSettings& settings) const {
+  void prepare(PendingFrame& pending, const pb::RenderSettings& settings) {
     if (pending.prepared) return;
-    pending.prepared =
-        plan::prepare_frame(*pending.snapshot.scene, settings, pending.snapshot.vertices,
-                            daemon_.library, *daemon_.style_cache);
+    pending.prepared = plan::prepare_frame(
+        *pending.snapshot.scene, settings, pending.snapshot.vertices, daemon_.library,
+        *daemon_.style_cache, animator_.at(pending.snapshot.scene, settings.time()));
     pending.quick_passes = plan::declare_passes(*pending.prepared->plan, {});
   }
 
   // False too for a state that cannot be prepared, which `draw` then reports.
-  bool lacks_shaders(PendingFrame& pending, const pb::RenderSettings& settings) const {
+  bool lacks_shaders(PendingFrame& pending, const pb::RenderSettings& settings) {
     try {
       prepare(pending, settings);
       return !precompiler().is_ready(*pending.quick_passes);
@@ -290,8 +291,9 @@ class View {
   std::mutex state_mutex_;
   ViewState state_;
 
-  // The drawer's own: the last state that it drew, the overrides dropped since, and the thread
-  // that waits for its shaders.
+  // The drawer's own: the tracks' values, the last state that it drew, the overrides dropped
+  // since, and the thread that waits for its shaders.
+  scene::Animator animator_;
   std::optional<ViewSnapshot> shown_;
   std::vector<DroppedOverride> unreported_;
   std::jthread compiler_;

@@ -7,7 +7,6 @@
 #include "proto/schema/changes.h"
 #include "proto/schema/references.h"
 #include "proto/schema/undo_guards.h"
-#include "server/store/scenes/excerpt.h"
 #include "server/store/scenes/scene_slot.h"
 #include "server/store/scenes/trash.h"
 
@@ -174,33 +173,35 @@ std::optional<uint64_t> SceneStore::recall(const Slot& slot, const User& user,
 }
 
 SceneStore::Next SceneStore::next_after(const pb::Scene* before, pb::Scene scene) {
-  Next next{std::move(scene)};
+  Next next{document::SharedScene(std::move(scene))};
   if (before == nullptr) return next;
-  next.changes = changes_between(*before, next.scene);
-  next.can_log = replays_exactly(*before, next.changes, next.scene);
+  next.changes = changes_between(*before, *next.scene);
+  next.step = with_guards(next.changes, *next.scene);
+  next.can_log = replays_exactly(*before, next.changes, *next.scene);
   return next;
 }
 
-std::optional<SceneStore::Next> SceneStore::revise_excerpt(Slot& slot,
-                                                           const pb::EditSceneRequest& request,
-                                                           const Revise& revise) {
-  if (!slot.record.document) return std::nullopt;
+template <typename Cause>
+std::optional<SceneStore::Next> SceneStore::revise_excerpt(
+    const document::SharedScene& before, const Cause& cause,
+    const std::function<pb::Scene(const document::Excerpt&)>& revise) {
+  if (!before) return std::nullopt;
   try {
-    const std::optional<pb::Scene> excerpt = excerpt_for(*slot.record.document, request);
-    if (!excerpt) return std::nullopt;
-    Next next = next_after(&*excerpt, revise(&*excerpt));
-    if (!next.can_log || !holds_for_whole_scene(next.changes)) return std::nullopt;
-    next.scene = slot.take_copy();
-    apply_changes(next.scene, next.changes);
+    auto selection = document::select_for(before, cause);
+    if (!selection) return std::nullopt;
+    const document::Excerpt excerpt(before, std::move(*selection));
+    Next next = next_after(&excerpt.scene(), revise(excerpt));
+    next.scene = excerpt.graft(*next.scene);
+    if (!next.scene || !next.can_log) return std::nullopt;
+    next.changes = excerpt.to_whole(std::move(next.changes));
+    next.step = excerpt.to_whole(std::move(next.step));
     return next;
   } catch (const Error&) {
-    // Only the whole scene can say what is wrong.
     return std::nullopt;
   }
 }
 
 void SceneStore::write(Slot& slot, const std::function<void(SceneRecord&)>& work) {
-  slot.spare.reset();
   SceneRecord record = slot.record;
   {
     const std::lock_guard lock(database_mutex_);
@@ -223,16 +224,15 @@ void SceneStore::commit(Slot& slot, Next& next, const User& user, const std::str
                         const std::function<void(const pb::ChangeList&)>& update_history) {
   const pb::Scene* before = slot.record.document.get();
   const pb::ChangeList& changes = next.changes;
-  const std::string bytes = before ? changes.SerializeAsString() : next.scene.SerializeAsString();
-  const auto hold = hold_blobs(bytes, next.scene);
+  const std::string bytes = before ? changes.SerializeAsString() : next.scene->SerializeAsString();
+  const auto hold = hold_blobs(bytes, *next.scene);
   const bool keeps_version = next.replaces && !changes.changes().empty() && trash_time_.count() > 0;
   quota_.check_room(bytes.size() + (keeps_version ? slot.record.snapshot_bytes : 0));
-  const pb::ChangeList step = before ? with_guards(changes, next.scene) : pb::ChangeList();
   write(slot, [&](SceneRecord& record) {
-    if (before != nullptr) update_history(step);
+    if (before != nullptr) update_history(next.step);
     if (keeps_version) Trash(database_).add_replaced(record, slot.name, user);
     if (before == nullptr || !changes.changes().empty()) {
-      record.document = std::make_shared<pb::Scene>(std::move(next.scene));
+      record.document = next.scene;
       next.can_log ? tables_.append(record, bytes, user) : tables_.restart(record, slot.name);
     }
     tables_.note_request(record, user, request);
@@ -258,18 +258,14 @@ uint64_t SceneStore::edit(const pb::EditSceneRequest& request, const User& user,
     }
   }
   const auto before = record.document;
-  std::optional<Next> next = revise_excerpt(*slot, request, revise);
-  const bool is_small = next.has_value();
+  std::optional<Next> next = revise_excerpt(
+      before, request.edits(), [&](const auto& excerpt) { return revise(&excerpt.scene()); });
   if (!next) next = next_after(before.get(), revise(before.get()));
   next->replaces = std::ranges::any_of(request.edits(), &pb::Edit::has_replace);
   commit(*slot, *next, user, request.request_id(), [&](const pb::ChangeList& changes) {
     if (changes.changes().empty()) return;
     UndoStacks(database_, record.id, user.id).record(changes, request.gesture());
   });
-  if (is_small) {
-    slot->spare = before;
-    slot->since_spare = std::move(next->changes);
-  }
   return record.revision;
 }
 
@@ -286,20 +282,25 @@ uint64_t SceneStore::take_step(const pb::HistoryRequest& request, const User& us
   const pb::ChangeList step = request.skip() ? pb::ChangeList() : stacks.top(stack);
   reading.unlock();
 
-  pb::Scene scene = *before;
-  if (!request.skip()) {
-    take_back(scene, step);
+  const auto taken_back = [&](const pb::Scene& start, const pb::ChangeList& changes) {
+    pb::Scene scene = start;
+    if (request.skip()) return scene;
+    take_back(scene, changes);
     try {
-      validate(scene, *before);
+      validate(scene, start);
     } catch (const Error& error) {
       if (error.code() != Code::invalid && error.code() != Code::not_found) throw;
       throw Error(Code::conflict,
                   fmt::format("cannot {} after someone else's change: {}", verb, error.reason()),
                   error.path());
     }
-  }
-  Next next = next_after(before.get(), std::move(scene));
-  commit(*slot, next, user, request.request_id(), [&](const pb::ChangeList& changes) {
+    return scene;
+  };
+  std::optional<Next> next = revise_excerpt(before, step, [&](const auto& excerpt) {
+    return taken_back(excerpt.scene(), excerpt.from_whole(step));
+  });
+  if (!next) next = next_after(before.get(), taken_back(*before, step));
+  commit(*slot, *next, user, request.request_id(), [&](const pb::ChangeList& changes) {
     stacks.pop(stack);
     if (!request.skip()) stacks.push(stack == Stack::undo ? Stack::redo : Stack::undo, changes);
   });
@@ -311,7 +312,7 @@ uint64_t SceneStore::copy(const std::string& name, const std::string& new_name) 
   const auto slot = find_slot(new_name);
   const std::lock_guard lock(slot->editing);
   if (slot->record.exists()) fail(Code::exists, "scene {} exists already", in_quotes(new_name));
-  Next next{*source.document};
+  Next next{source.document};
   commit(*slot, next, {}, {}, {});
   return slot->record.revision;
 }

@@ -7,6 +7,7 @@
 #include <list>
 #include <mutex>
 
+#include "server/document/excerpt.h"
 #include "server/store/scenes/survey.h"
 
 namespace chiaro::store {
@@ -14,7 +15,7 @@ namespace chiaro::store {
 inline constexpr size_t scene_name_bytes = 255;
 
 struct SceneRevision {
-  std::shared_ptr<const pb::Scene> document;
+  document::SharedScene document;
   uint64_t revision = 0;
 };
 
@@ -48,7 +49,7 @@ class SceneStore {
   // Gives the validated scene that follows `before`, which is null if the scene does not exist.
   // It may be tried on an excerpt first.
   using Revise = std::function<pb::Scene(const pb::Scene* before)>;
-  // Checks a scene that a step of history led to.
+  // Checks a scene that a step of history led to, or an excerpt of it.
   using Validate = std::function<void(pb::Scene& scene, const pb::Scene& before)>;
 
   // The trash keeps a scene for `trash_time`. `on_write` is called after each commit.
@@ -97,6 +98,11 @@ class SceneStore {
   struct Next;
 
   static Next next_after(const pb::Scene* before, pb::Scene scene);
+  // Empty if it takes the whole scene to tell.
+  template <typename Cause>
+  static std::optional<Next> revise_excerpt(
+      const document::SharedScene& before, const Cause& cause,
+      const std::function<pb::Scene(const document::Excerpt&)>& revise);
   std::shared_ptr<Slot> find_slot(const std::string& name);
   std::optional<uint64_t> recall(const Slot& slot, const User& user, const std::string& request);
   bool has_expired(const StoredScene& scene) const;
@@ -104,8 +110,6 @@ class SceneStore {
   size_t erase_from_trash(const std::function<bool(const StoredScene&)>& is_doomed,
                           Digests& mentioned);
   // The caller holds the slot's `editing` lock for these.
-  static std::optional<Next> revise_excerpt(Slot& slot, const pb::EditSceneRequest& request,
-                                            const Revise& revise);
   void commit(Slot& slot, Next& next, const User& user, const std::string& request,
               const std::function<void(const pb::ChangeList&)>& update_history);
   void write(Slot& slot, const std::function<void(SceneRecord&)>& work);

@@ -28,9 +28,9 @@ SceneRecord SceneTables::load(uint64_t scene) {
   if (record.snapshot_revision == 0) return record;
 
   record.is_damaged = true;
-  auto document = std::make_shared<pb::Scene>();
+  pb::Scene replayed;
   record.snapshot_bytes = row.bytes(2).size();
-  if (crc32_of(row.bytes(2)) != row.number(3) || !parse_stored(row.bytes(2), *document))
+  if (crc32_of(row.bytes(2)) != row.number(3) || !parse_stored(row.bytes(2), replayed))
     return record;
   Query log = database_.query(
       "SELECT changes, crc, revision FROM log WHERE scene = ? AND revision > ? ORDER BY revision",
@@ -44,14 +44,14 @@ SceneRecord SceneTables::load(uint64_t scene) {
     }
     record.logged_bytes += log.bytes(0).size();
     try {
-      apply_changes(*document, changes);
+      apply_changes(replayed, changes);
     } catch (const Error&) {
       return record;
     }
   }
   if (revision != record.revision) return record;
   record.is_damaged = false;
-  record.document = std::move(document);
+  record.document = document::SharedScene(std::move(replayed));
   return record;
 }
 

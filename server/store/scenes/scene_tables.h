@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "chiaro/v1/service.pb.h"
+#include "server/document/shared_scene.h"
 #include "server/store/blobs/blob_store.h"
 #include "server/store/scenes/undo_stacks.h"
 
@@ -27,7 +28,7 @@ struct SceneRecord {
   uint64_t id = 0;
   uint64_t revision = 0;
   // Null if the scene does not exist, or is damaged.
-  std::shared_ptr<const pb::Scene> document;
+  document::SharedScene document;
   bool is_damaged = false;
 
   uint64_t snapshot_revision = 0;
@@ -35,7 +36,7 @@ struct SceneRecord {
   // Since the snapshot.
   uint64_t logged_bytes = 0;
 
-  bool exists() const { return document != nullptr || is_damaged; }
+  bool exists() const { return document || is_damaged; }
 };
 
 // A scene or an entry of the trash, without its contents.

@@ -29,8 +29,8 @@ void Trash::add_replaced(const SceneRecord& record, const std::string& name, con
   note(copy.id, name, true, user);
 }
 
-void Trash::move_out(const StoredScene& entry, std::shared_ptr<const pb::Scene> document,
-                     SceneRecord& record, const std::string& name) {
+void Trash::move_out(const StoredScene& entry, document::SharedScene document, SceneRecord& record,
+                     const std::string& name) {
   database_.run("DELETE FROM trash WHERE scene = ?", entry.id);
   database_.run("DELETE FROM scenes WHERE id = ?", record.id);
   database_.run("UPDATE scenes SET name = ? WHERE id = ?", name, entry.id);

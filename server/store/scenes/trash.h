@@ -19,8 +19,8 @@ class Trash {
 
   // Makes an entry the scene `name`, which has none. `record` is that name's, and `document` the
   // entry's.
-  void move_out(const StoredScene& entry, std::shared_ptr<const pb::Scene> document,
-                SceneRecord& record, const std::string& name);
+  void move_out(const StoredScene& entry, document::SharedScene document, SceneRecord& record,
+                const std::string& name);
   void erase(uint64_t id);
 
  private:

@@ -1,0 +1,1 @@
+chiaro_library(chiaro_document . chiaro_schema)
