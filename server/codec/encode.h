@@ -21,7 +21,7 @@ Bytes compress_runs(std::span<const uint8_t> pixels);
 // Writes the `4 * width` bytes of one whole row of an `srgb8` picture.
 void copy_row(const Picture& picture, int y, uint8_t* row);
 
-// From `srgb8` pictures.
+// These take `srgb8` pictures.
 Bytes encode_png(const Picture& picture);
 Bytes encode_jpeg_over_white(const Picture& picture);
 
@@ -33,7 +33,7 @@ struct Preview {
 };
 Preview encode_preview(const Picture& picture);
 
-// From `linear_float` pictures.
+// These take `linear_float` pictures.
 Bytes encode_png16(const Picture& picture);
 Bytes encode_exr(const Picture& picture);
 // Each channel in turn, as little-endian float32.

@@ -18,7 +18,7 @@ struct Picture {
   struct Channel {
     std::string name;
     std::vector<float> values;
-    // Half floats would spoil it, as they do depth and ids.
+    // The channel needs 32-bit floats, as depth and ids do.
     bool needs_full_float = false;
   };
 

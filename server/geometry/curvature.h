@@ -8,7 +8,7 @@ namespace chiaro::geometry {
 // For each vertex, the larger first, per unit of the mesh's coordinates. Convex is positive.
 std::vector<glm::vec2> principal_curvatures(const Mesh& mesh);
 
-// Of the sizes of both curvatures at all vertices.
+// Taken over the magnitudes of both curvatures at all vertices.
 double curvature_percentile(const std::vector<glm::vec2>& curvatures, double share);
 
 }  // namespace chiaro::geometry

@@ -37,7 +37,7 @@ struct MeshLayout {
   std::vector<std::vector<glm::vec2>> uvs;
   std::vector<glm::vec4> colors;
   std::map<std::string, std::vector<float>> attributes;
-  // The same number of each for every vertex.
+  // Skinning: every vertex has the same number of joints and weights.
   std::vector<uint16_t> joints;
   std::vector<float> weights;
   std::vector<MorphTarget> morph_targets;
@@ -71,7 +71,7 @@ inline constexpr size_t max_gpu_influences = 8;
 // thread, and kept.
 class Mesh {
  public:
-  // At rest. Missing normals are worked out.
+  // A mesh in its rest pose. Missing normals are computed.
   Mesh(MeshLayout layout, Vertices vertices, std::vector<glm::vec4> tangents);
   // Deformed from `rest`. Missing normals are worked out, keeping its creases.
   Mesh(std::shared_ptr<const Mesh> rest, Vertices vertices, std::vector<glm::vec4> tangents);
@@ -79,7 +79,7 @@ class Mesh {
   // vertices if anything asks for them.
   explicit Mesh(Skinning skinning);
 
-  // Never repeats in a process.
+  // Identifies the mesh in caches. No two meshes in a process share one.
   uint64_t id() const { return id_; }
   const Mesh& rest() const { return rest_ ? *rest_ : *this; }
   // Null for a mesh at rest.
@@ -96,17 +96,17 @@ class Mesh {
   const std::vector<glm::vec3>& normals() const { return posed().vertices_.normals; }
   const std::vector<glm::vec4>& own_tangents() const { return posed().own_tangents_; }
   const Box& bounds() const { return bounds_; }
-  // Of the triangles in each submesh.
+  // The bounds of each submesh's triangles.
   const Box& submesh_bounds(size_t submesh) const { return submesh_bounds_[submesh]; }
   // Includes an allowance for what may be derived later.
   size_t bytes() const;
 
   const Weld& weld() const;
-  // Its own, or else along a UV set's u. Empty without either.
+  // The mesh's own tangents, or else those along a UV set's u. Empty without either.
   const std::vector<glm::vec4>& tangents(size_t uv_set) const;
   // Principal curvatures, the larger first. Convex is positive.
   const std::vector<glm::vec2>& curvatures() const;
-  // The 95th percentile of their size at rest; never 0.
+  // The 95th percentile of the curvatures' magnitudes in the rest pose; never 0.
   double typical_curvature() const;
   const std::vector<SmoothedNormals>& smoothed_normals() const;
   const std::vector<SubmeshPlane>& planes() const;

@@ -12,7 +12,7 @@ std::vector<glm::vec3> vertex_normals(const std::vector<glm::vec3>& positions,
 void repair_normals(std::vector<glm::vec3>& normals, const std::vector<glm::vec3>& positions,
                     const std::vector<glm::uvec3>& triangles);
 
-// Along u. As in glTF, cross(normal, tangent) * w points up the image, against v.
+// Tangents along u. As in glTF, cross(normal, tangent) * w points up the image, against v.
 std::vector<glm::vec4> uv_tangents(const std::vector<glm::vec3>& positions,
                                    const std::vector<glm::vec3>& normals,
                                    const std::vector<glm::vec2>& uvs,

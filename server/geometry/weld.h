@@ -11,7 +11,7 @@ namespace chiaro::geometry {
 
 // Gathers the vertices that UV seams and creases have split.
 struct Weld {
-  // For each vertex, from 0 to `count`.
+  // The welded point of each vertex, from 0 to `count`.
   std::vector<uint32_t> point_of;
   size_t count = 0;
 

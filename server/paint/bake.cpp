@@ -14,7 +14,7 @@ constexpr float rounding = 1e-6F;
 class Baker {
  public:
   Baker(const Touches& touches, const PickBuffer& picks, const scene::Offsets& old)
-      : touches_(touches), sight_(picks), old_(old), next_pixel_(touches.size(), -1) {}
+      : touches_(touches), picks_(picks), old_(old), next_pixel_(touches.size(), -1) {}
 
   // Parts come in order of node and submesh.
   void add_part(const scene::Part& part, int index, const glm::dmat4& view) {
@@ -22,8 +22,8 @@ class Baker {
     const auto [first, count] = layout.submeshes[part.submesh];
     std::vector<int> first_pixel(count, -1);
     for (int i = 0; i < std::ssize(touches_); ++i) {
-      if (sight_.pixels[i].part != index) continue;
-      next_pixel_[i] = std::exchange(first_pixel.at(sight_.pixels[i].triangle - first), i);
+      if (picks_.pixels[i].part != index) continue;
+      next_pixel_[i] = std::exchange(first_pixel.at(picks_.pixels[i].triangle - first), i);
     }
 
     const glm::dmat4 to_camera = view * part.matrix;
@@ -31,12 +31,12 @@ class Baker {
     std::vector<uint8_t> near_touch(positions.size());
     for (size_t i = 0; i < positions.size(); ++i) {
       const int pixel =
-          pixel_at(glm::round(sight_.project(geometry::transform_point(to_camera, positions[i]))));
+          pixel_at(glm::round(picks_.project(geometry::transform_point(to_camera, positions[i]))));
       near_touch[i] = static_cast<uint8_t>(pixel >= 0 && touches_[pixel].changes());
     }
     for (uint32_t i = 0; i < count; ++i) {
       const glm::uvec3& corners = layout.triangles[first + i];
-      // One that falls between the pixels' centres still shows in a closer view.
+      // A triangle that falls between pixel centres still shows in a closer view.
       bool wanted = (near_touch[corners.x] | near_touch[corners.y] | near_touch[corners.z]) != 0;
       for (int pixel = first_pixel[i]; pixel >= 0 && !wanted; pixel = next_pixel_[pixel]) {
         wanted = touches_[pixel].changes();
@@ -63,23 +63,23 @@ class Baker {
     const scene::Offsets::Patch* old = nullptr;
   };
 
-  // What filling a grid came to.
+  // The result of `fill`.
   struct Filled {
     bool changes = false;
     bool all_seen = true;
   };
 
-  // -1 outside the picks.
+  // The pixel's index; -1 outside the pick buffer.
   int pixel_at(glm::vec2 at) const {
-    const bool inside = at.x >= 0 && at.y >= 0 && at.x < static_cast<float>(sight_.region.width) &&
-                        at.y < static_cast<float>(sight_.region.height);
-    return inside ? static_cast<int>(at.y) * sight_.region.width + static_cast<int>(at.x) : -1;
+    const bool inside = at.x >= 0 && at.y >= 0 && at.x < static_cast<float>(picks_.region.width) &&
+                        at.y < static_cast<float>(picks_.region.height);
+    return inside ? static_cast<int>(at.y) * picks_.region.width + static_cast<int>(at.x) : -1;
   }
 
   // Whether the pixel shows the surface around this point, and not one in front or behind.
   bool shows(int index, const Target& target, const glm::vec3& point, float size) const {
-    if (index < 0 || sight_.pixels[index].part < 0) return false;
-    const PickBuffer::Pixel& pixel = sight_.pixels[index];
+    if (index < 0 || picks_.pixels[index].part < 0) return false;
+    const PickBuffer::Pixel& pixel = picks_.pixels[index];
     if (pixel.triangle == target.face.triangle && pixel.part == target.part) return true;
     const glm::vec3 away = pixel.position - point;
     return std::abs(glm::dot(away, target.triangle.normal)) < 0.75F * size &&
@@ -88,13 +88,13 @@ class Baker {
 
   // How much of the old offset goes, and what is added. Empty where the point is not seen.
   std::optional<glm::vec2> touch_at(const Target& target, const glm::vec3& point) const {
-    const glm::vec2 at = sight_.project(point);
-    if (!(at.x > -3 && at.y > -3 && at.x < static_cast<float>(sight_.region.width + 2) &&
-          at.y < static_cast<float>(sight_.region.height + 2))) {
+    const glm::vec2 at = picks_.project(point);
+    if (!(at.x > -3 && at.y > -3 && at.x < static_cast<float>(picks_.region.width + 2) &&
+          at.y < static_cast<float>(picks_.region.height + 2))) {
       return {};
     }
     const glm::vec2 corner = glm::vec2(glm::ivec2(at + 4.0F) - 4);
-    const float size = sight_.pixel_size(point);
+    const float size = picks_.pixel_size(point);
     // The wider tent carries the paint just past an outline, which the last pixels inside read.
     for (const int reach : {1, 2}) {
       glm::vec3 sum(0);
@@ -127,7 +127,7 @@ class Baker {
 
   bool fits(const Target& target, int level) const {
     for (int pixel = target.first_pixel; pixel >= 0; pixel = next_pixel_[pixel]) {
-      const glm::vec2 place = target.triangle.place_of(sight_.pixels[pixel].position);
+      const glm::vec2 place = target.triangle.place_of(picks_.pixels[pixel].position);
       const Touch& touch = touches_[pixel];
       const float wanted = old_.at(target.old, place) * touch.keep + touch.add;
       if (std::abs(scene::read_grid(grid_, level, place) - wanted) > touch.tolerance + rounding) {
@@ -144,15 +144,15 @@ class Baker {
     geometry::Box picture;
     for (const glm::vec2 place : {glm::vec2(0, 0), glm::vec2(1, 0), glm::vec2(0, 1)}) {
       depths.add(triangle.point_at(place));
-      picture.add({sight_.project(triangle.point_at(place)), 0});
+      picture.add({picks_.project(triangle.point_at(place)), 0});
     }
     double length = glm::length(picture.size());
-    if (sight_.perspective) length *= depths.max.z < 0 ? depths.min.z / depths.max.z : HUGE_VAL;
+    if (picks_.perspective) length *= depths.max.z < 0 ? depths.min.z / depths.max.z : HUGE_VAL;
     // A floor that runs to the horizon need only be fine enough for where the stroke is.
     if (length > 256) {
       float size = HUGE_VALF;
       for (int pixel = target.first_pixel; pixel >= 0; pixel = next_pixel_[pixel]) {
-        size = std::min(size, sight_.pixel_size(sight_.pixels[pixel].position));
+        size = std::min(size, picks_.pixel_size(picks_.pixels[pixel].position));
       }
       length = std::min<double>(length, triangle.longest_side() / size);
     }
@@ -186,7 +186,7 @@ class Baker {
   }
 
   const Touches& touches_;
-  const PickBuffer& sight_;
+  const PickBuffer& picks_;
   const scene::Offsets& old_;
   // Chains together the pixels of each triangle.
   std::vector<int> next_pixel_;

@@ -36,7 +36,7 @@ class BoundaryBrush {
  public:
   BoundaryBrush(const StrokeLine& line, const PickBuffer& picks, const Footprint& footprint,
                 float direction)
-      : sight_(picks),
+      : picks_(picks),
         footprint_(footprint),
         direction_(direction),
         width_(picks.region.width),
@@ -44,7 +44,7 @@ class BoundaryBrush {
         fade_(line.margin - smear - 1) {}
 
   Touches touches() const {
-    const int size = static_cast<int>(sight_.pixels.size());
+    const int size = static_cast<int>(picks_.pixels.size());
     std::vector<float> widest(size, -HUGE_VALF);
     std::vector<float> narrowest(size, -HUGE_VALF);
     for (int i = 0; i < size; ++i) {
@@ -58,14 +58,14 @@ class BoundaryBrush {
     const Rbf rbf = fit();
     const std::vector<glm::vec2> nodes = on_lattice(rbf);
     Touches result(size);
-    for (int y = 0, i = 0; y < sight_.region.height; ++y) {
+    for (int y = 0, i = 0; y < picks_.region.height; ++y) {
       for (int x = 0; x < width_; ++x, ++i) {
         if (footprint_.reached[i] == 0) continue;
         const auto [low, high] = bounds(i, -narrowest[i], widest[i]);
         float offset = low;
         if (high > low) {
           const glm::vec2 blend = between(nodes, x, y);
-          offset = blend.y > 0.01F ? blend.x / blend.y : rbf(sight_.pixels[i].position);
+          offset = blend.y > 0.01F ? blend.x / blend.y : rbf(picks_.pixels[i].position);
           offset = std::clamp(offset, low, high);
         }
         result[i] = {.add = offset * direction_, .tolerance = tolerance(i, offset)};
@@ -75,19 +75,19 @@ class BoundaryBrush {
   }
 
  private:
-  // What it takes to bring the pixel to the step; negative if it is past it.
-  float gap(int pixel) const { return -direction_ * sight_.pixels[pixel].excess; }
+  // The offset that brings the pixel's lighting term to the step; negative if it is past it.
+  float gap(int pixel) const { return -direction_ * picks_.pixels[pixel].excess; }
 
   // How far past the step the inside is taken, so that it holds when the light moves a little.
   float lift(int pixel) const {
     const float depth = -footprint_.outside[pixel] / radius_;
-    return sight_.pixels[pixel].room / 4 * (0.005F + depth / (depth + 0.5F));
+    return picks_.pixels[pixel].room / 4 * (0.005F + depth / (depth + 0.5F));
   }
 
   std::pair<float, float> bounds(int pixel, float least_gap, float most_gap) const {
     if (footprint_.outside[pixel] < 0) {
       const float low = std::max(most_gap + lift(pixel), 0.0F);
-      const float short_of_next_step = least_gap + 0.8F * sight_.pixels[pixel].room;
+      const float short_of_next_step = least_gap + 0.8F * picks_.pixels[pixel].room;
       return {low, std::min(std::max(most_gap, 0.0F) + 4 * lift(pixel), short_of_next_step)};
     }
     const float far = std::min(footprint_.outside[pixel] / fade_, 1.0F);
@@ -97,7 +97,7 @@ class BoundaryBrush {
 
   float tolerance(int pixel, float offset) const {
     if (footprint_.outside[pixel] >= fade_) return 0;
-    const float most = 0.04F * sight_.pixels[pixel].room;
+    const float most = 0.04F * picks_.pixels[pixel].room;
     // On the outline itself either tone will do.
     if (std::abs(footprint_.outside[pixel]) < 1) return 2 * most;
     return std::min(0.9F * std::abs(offset - gap(pixel)), most);
@@ -121,14 +121,14 @@ class BoundaryBrush {
 
   Rbf fit() const {
     std::vector<std::pair<int, float>> wanted;
-    for (int i = 0; i < std::ssize(sight_.pixels); ++i) {
+    for (int i = 0; i < std::ssize(picks_.pixels); ++i) {
       if (footprint_.reached[i] == 0) continue;
       if (const auto value = constraint(i)) wanted.emplace_back(i, *value);
     }
-    // Keeps one in each cell, in ever larger cells.
+    // Thins the points to one for each grid cell, with larger cells until few enough remain.
     for (int cell = 4; cell == 4 || wanted.size() > max_constraints; cell += cell / 3) {
       const int columns = width_ / cell + 1;
-      std::vector<bool> taken(static_cast<size_t>(columns) * (sight_.region.height / cell + 1));
+      std::vector<bool> taken(static_cast<size_t>(columns) * (picks_.region.height / cell + 1));
       std::vector<std::pair<int, float>> kept;
       for (const auto& one : wanted) {
         auto mark = taken[one.first / width_ / cell * columns + one.first % width_ / cell];
@@ -140,7 +140,7 @@ class BoundaryBrush {
     std::vector<glm::dvec3> points;
     std::vector<double> values;
     for (const auto& [pixel, value] : wanted) {
-      points.emplace_back(sight_.pixels[pixel].position);
+      points.emplace_back(picks_.pixels[pixel].position);
       values.push_back(value);
     }
     return {points, values};
@@ -150,13 +150,13 @@ class BoundaryBrush {
 
   // The value and 1, or zeros where the stroke has not reached.
   std::vector<glm::vec2> on_lattice(const Rbf& rbf) const {
-    const size_t rows = sight_.region.height / lattice + 2;
+    const size_t rows = picks_.region.height / lattice + 2;
     std::vector<glm::vec2> nodes(rows * lattice_width(), glm::vec2(0));
-    for (int y = 0; y < sight_.region.height; y += lattice) {
+    for (int y = 0; y < picks_.region.height; y += lattice) {
       for (int x = 0; x < width_; x += lattice) {
         const int pixel = y * width_ + x;
         if (footprint_.reached[pixel] == 0) continue;
-        nodes[y / lattice * lattice_width() + x / lattice] = {rbf(sight_.pixels[pixel].position),
+        nodes[y / lattice * lattice_width() + x / lattice] = {rbf(picks_.pixels[pixel].position),
                                                               1};
       }
     }
@@ -171,7 +171,7 @@ class BoundaryBrush {
                     glm::mix(nodes[bottom], nodes[bottom + 1], share.x), share.y);
   }
 
-  const PickBuffer& sight_;
+  const PickBuffer& picks_;
   const Footprint& footprint_;
   float direction_;
   int width_;

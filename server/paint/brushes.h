@@ -16,13 +16,13 @@ namespace chiaro::paint {
 struct Touch {
   float keep = 1;
   float add = 0;
-  // How far a coarser grid may stray from that.
+  // The error that `bake` may accept here in order to use a coarser grid.
   float tolerance = 0;
 
   bool changes() const { return keep != 1 || add != 0; }
 };
 
-// For each of the pick buffer's pixels.
+// Parallel to `PickBuffer::pixels`.
 using Touches = std::vector<Touch>;
 
 // In boundary_brush.cpp. `direction` is 1 for light and -1 for dark.

@@ -77,7 +77,7 @@ class Spread {
  public:
   Spread(const StrokeLine& line, const PickBuffer& picks, const std::vector<scene::Part>& parts,
          int object, Footprint& footprint)
-      : sight_(picks), parts_(parts), footprint_(footprint), open_(picks.pixels.size()) {
+      : picks_(picks), parts_(parts), footprint_(footprint), open_(picks.pixels.size()) {
     for (size_t i = 0; i < open_.size(); ++i) {
       const PickBuffer::Pixel& pixel = picks.pixels[i];
       open_[i] = static_cast<uint8_t>(pixel.tone >= 0 && footprint.outside[i] < line.margin &&
@@ -85,10 +85,10 @@ class Spread {
     }
   }
 
-  // Over all that no break in depth parts from this pixel. False if it is not the stroke's to take.
+  // Flood-fills from this pixel up to depth discontinuities. False if the stroke cannot reach it.
   bool from(int start) {
     if (open_[start] != 0) take(start);
-    const int width = sight_.region.width;
+    const int width = picks_.region.width;
     while (!front_.empty()) {
       const int here = front_.back();
       front_.pop_back();
@@ -101,7 +101,7 @@ class Spread {
     return footprint_.reached[start] != 0;
   }
 
-  // What the outline holds beyond a break is taken if the mesh joins it to the centre line.
+  // Pixels beyond a depth discontinuity count if the mesh connects them to the centre line.
   void across_breaks(const std::vector<int>& centre) {
     std::set<std::pair<uint32_t, uint32_t>> touched;
     for (int i = 0; i < std::ssize(open_); ++i) {
@@ -122,17 +122,17 @@ class Spread {
 
   void step(int here, int next) {
     if (open_[next] == 0) return;
-    const PickBuffer::Pixel& a = sight_.pixels[here];
-    const PickBuffer::Pixel& b = sight_.pixels[next];
+    const PickBuffer::Pixel& a = picks_.pixels[here];
+    const PickBuffer::Pixel& b = picks_.pixels[next];
     if ((a.triangle == b.triangle && a.part == b.part) ||
-        std::abs(a.position.z - b.position.z) < steepest_slope * sight_.pixel_size(a.position)) {
+        std::abs(a.position.z - b.position.z) < steepest_slope * picks_.pixel_size(a.position)) {
       take(next);
     }
   }
 
   // The node, and the connected piece of its mesh.
   std::pair<uint32_t, uint32_t> piece_at(int index) {
-    const PickBuffer::Pixel& pixel = sight_.pixels[index];
+    const PickBuffer::Pixel& pixel = picks_.pixels[index];
     const scene::Part& part = parts_[pixel.part];
     const geometry::Weld& weld = part.mesh->rest().weld();
     const auto& triangles = part.mesh->layout().triangles;
@@ -145,7 +145,7 @@ class Spread {
     return {part.node, entry->second.find(weld.points(triangles[pixel.triangle]).x)};
   }
 
-  const PickBuffer& sight_;
+  const PickBuffer& picks_;
   const std::vector<scene::Part>& parts_;
   Footprint& footprint_;
   std::vector<uint8_t> open_;

@@ -13,7 +13,7 @@ struct StrokeLine {
   // x and y in pixels from the picture's corner, and the pressure.
   std::vector<glm::vec3> points;
   float radius = 0;
-  // Past the outline. Only the boundary brush has one, and only its radius follows the pressure.
+  // The fade past the outline. Only the boundary brush has one, and scales its radius by pressure.
   float margin = 0;
 
   // Drops the points that make no visible difference. Refuses a line that would take too long.
@@ -24,7 +24,7 @@ struct StrokeLine {
   std::vector<int> centre_pixels(const Region& region) const;
 };
 
-// For each of the pick buffer's pixels.
+// Its arrays are parallel to `PickBuffer::pixels`.
 struct Footprint {
   // The distance past the stroke's outline; negative inside.
   std::vector<float> outside;

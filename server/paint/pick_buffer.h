@@ -8,7 +8,7 @@
 
 namespace chiaro::paint {
 
-// Strokes work in a picture of this height, where a pixel is one px.
+// Strokes are drawn at this height, at which a device pixel is one reference pixel (px).
 inline constexpr int stroke_lines = 1080;
 
 struct PickBuffer {

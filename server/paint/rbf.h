@@ -8,7 +8,7 @@
 
 namespace chiaro::paint {
 
-// With a linear polynomial. The points differ, and may all lie in a plane or on a line.
+// An RBF with a linear polynomial. The points are distinct, but may be coplanar or collinear.
 class Rbf {
  public:
   Rbf(std::span<const glm::dvec3> points, std::span<const double> values);
@@ -23,7 +23,7 @@ class Rbf {
   glm::vec4 polynomial_{0};
 };
 
-// With a constant: each point's share in the value at `at`. The shares add up to 1.
+// Each point's weight at `at`, for an RBF with a constant polynomial. The weights add up to 1.
 std::vector<double> rbf_shares(std::span<const glm::dvec3> points, const glm::dvec3& at);
 
 }  // namespace chiaro::paint

@@ -6,7 +6,7 @@
 namespace chiaro::paint {
 namespace {
 
-// Under a step of an 8-bit picture.
+// Less than one level of an 8-bit picture.
 constexpr float unnoticed = 0.002F;
 
 template <typename Make>

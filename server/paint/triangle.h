@@ -24,7 +24,7 @@ struct Triangle {
 
   glm::vec3 origin{0};
   glm::mat2x3 sides{0};
-  // These are zero if it has no area.
+  // These vectors are zero for a degenerate triangle.
   glm::mat2x3 duals{0};
   glm::vec3 normal{0};
 

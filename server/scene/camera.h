@@ -10,7 +10,7 @@ namespace chiaro::scene {
 
 // Camera space looks down -z with y up.
 struct Camera {
-  // From the world. In a mirror's view it includes the reflection.
+  // World space to camera space. In a mirror's view it includes the reflection.
   glm::dmat4 view{1};
   bool perspective = true;
   // The frame's height: at a depth of 1, or at any depth if orthographic.
@@ -18,7 +18,7 @@ struct Camera {
   glm::dvec2 shift{0};
   std::optional<double> near;
   std::optional<double> far;
-  // What it turns about, if it was given or had to be found.
+  // The point that the camera orbits, if one was given or found by framing.
   std::optional<glm::dvec3> target;
   glm::dvec3 up{0, 1, 0};
 };

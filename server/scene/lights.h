@@ -15,10 +15,10 @@ struct PlacedLight {
   static constexpr int straightened_key = -2;
   // Index into the scene's lights; negative for a light that the scene does not list.
   int index = -1;
-  // The unit vector toward it, or its position.
+  // The unit vector toward a directional light, or a positioned light's position.
   glm::dvec3 vector{0};
   glm::dvec3 aim{0};
-  // Of a straight light.
+  // Used by straight lights only.
   glm::dvec3 axis{0};
 
   bool reaches(const v1::Object& object) const;

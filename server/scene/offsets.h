@@ -56,7 +56,7 @@ struct Offsets {
   std::vector<Patch> patches;
   std::vector<float> values;
 
-  // The patches from this face on.
+  // The patches of this face and all later ones.
   std::span<const Patch> from(Face face) const;
   // Null where nothing is painted.
   const Patch* find(Face face) const;
@@ -76,12 +76,12 @@ struct WeightedOffsets {
   std::shared_ptr<const Offsets> offsets;
 };
 
-// All are on the same model.
+// The terms must all be painted on the same model.
 std::shared_ptr<const Offsets> weighted_sum(std::vector<WeightedOffsets> terms);
 
-// Checks them too.
+// Throws if `packed` is malformed.
 Offsets unpack_offsets(const v1::Offsets& packed);
-// A serialised `Asset`.
+// Returns a serialised `Asset`, ready to store as a blob.
 std::string pack_offsets(const Offsets& offsets);
 
 }  // namespace chiaro::scene

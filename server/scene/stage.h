@@ -13,7 +13,7 @@ struct StageObject {
   const v1::Object* source = nullptr;
   std::shared_ptr<const Model> model;
   glm::dmat4 matrix{1};
-  // In its own coordinates at rest.
+  // Bounds of the rest pose, in object space.
   geometry::Box rest_bounds;
 };
 
@@ -21,14 +21,14 @@ struct StageObject {
 struct Part {
   std::shared_ptr<const geometry::Mesh> mesh;
   size_t submesh = 0;
-  // From the mesh to the world, and from the mesh at rest to the object.
+  // Mesh space to world space, and mesh space in the rest pose to object space.
   glm::dmat4 matrix{1};
   glm::dmat4 rest_matrix{1};
   int object = 0;
   uint32_t node = 0;
   const v1::Material* material = nullptr;
   const v1::Style* style = nullptr;
-  // Linear. Empty if neither the material nor the slot states one.
+  // Linear colour. Empty if neither the material nor the slot states one.
   std::optional<glm::dvec4> base_color;
   // No part of the mesh is hidden, or drawn other than opaque.
   bool whole_mesh_opaque = true;
@@ -49,7 +49,7 @@ struct Stage {
   Stage(const Stage&) = delete;
   Stage& operator=(const Stage&) = delete;
 
-  // Of the last key among the tracks, the paint and the visible models' animations.
+  // The time of the last key in the tracks, the paint and the visible models' animations.
   double end_time() const;
 
   double time = 0;
@@ -58,7 +58,7 @@ struct Stage {
   const v1::Scene& scene;
   // One for each of the scene's, hidden ones too.
   std::vector<StageObject> objects;
-  // In order of object.
+  // Sorted by `Part::object`.
   std::vector<Part> parts;
   geometry::Box bounds;
   Camera camera;

@@ -19,7 +19,7 @@ struct Transform {
   glm::dquat rotation{1, 0, 0, 0};
   glm::dvec3 scale{1};
 
-  // Takes whichever of the three a node, an override or an object has.
+  // Takes whichever of translation, rotation and scale a node, an override or an object has.
   template <typename Source>
   void take_from(const Source& source) {
     translation = geometry::to_vec3(source.translation(), translation);

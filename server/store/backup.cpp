@@ -4,6 +4,8 @@
 #include <fmt/chrono.h>
 #include <sys/file.h>
 
+#include <fstream>
+
 #include "proto/base/text.h"
 
 namespace chiaro::store {
@@ -19,15 +21,26 @@ struct Generation {
   bool is_kept = false;
 };
 
+bool can_be_read(const fs::path& file) {
+  std::ifstream stream(file, std::ios::binary);
+  stream.ignore(std::numeric_limits<std::streamsize>::max());
+  return stream.eof() && !stream.bad();
+}
+
 std::vector<Generation> read_generations(const fs::path& target, BackupResult& result) {
   std::vector<Generation> generations;
   for (const fs::path& file : generations_in(target)) {
+    // A run that was killed may have linked the newest into earlier/, and not replaced it.
+    if (!generations.empty() && fs::equivalent(file, generations.front().file)) {
+      fs::remove(file);
+      continue;
+    }
     Generation& generation = generations.emplace_back(Generation{file});
     try {
       generation.survey.emplace(file);
     } catch (const Error& error) {
-      // Nothing is wrong with a newer format, and it must not be replaced.
-      if (error.code() != Code::internal && !fs::is_empty(file)) throw;
+      // A newer format is no damage, and nor is a file system that fails for a moment.
+      if ((error.code() != Code::internal && !fs::is_empty(file)) || !can_be_read(file)) throw;
       result.warnings.push_back(fmt::format("{}; this generation is dropped", error.what()));
     }
   }
@@ -42,6 +55,19 @@ bool descends_from(const DatabaseSurvey& later, const DatabaseSurvey& earlier) {
     const auto found = later.revisions.find(entry.first);
     return found != later.revisions.end() && found->second >= entry.second;
   });
+}
+
+bool is_backup_of(const DatabaseSurvey& source, const std::vector<Generation>& generations,
+                  const Digests& blobs) {
+  bool is_vouched_for = false;
+  for (const Generation& generation : generations) {
+    if (generation.survey && !descends_from(source, *generation.survey)) return false;
+    is_vouched_for = is_vouched_for || generation.survey.has_value();
+  }
+  // Without a database that can be read, only its blobs can tell.
+  const Digests used = source.mentioned();
+  return is_vouched_for || blobs.empty() ||
+         std::ranges::any_of(used, [&](const std::string& one) { return blobs.contains(one); });
 }
 
 void copy_durably(const fs::path& from, const fs::path& to) {
@@ -177,22 +203,20 @@ BackupResult write_backup(const BackupRequest& request) {
   const DatabaseSurvey source(request.snapshot);
   std::vector<Generation> generations = read_generations(target, result);
   const size_t count = request.generations != 0 ? request.generations : generations.size();
-  Digests roots = source.mentioned();
-  const Digests current = roots;
+  const BlobFolder blobs(target / "blobs");
+  if (!is_backup_of(source, generations, blobs.list())) {
+    fail(Code::precondition,
+         "{}: this is a backup of another database than the daemon's, so it stays as it is. If the "
+         "daemon has lost its own, restore it from here; otherwise back up to a new folder",
+         target.string());
+  }
+  const Digests current = source.mentioned();
+  Digests roots = current;
   for (const Generation& generation : generations) {
-    if (!generation.survey) continue;
-    if (!descends_from(source, *generation.survey)) {
-      fail(Code::precondition,
-           "{}: this is a backup of another database than the daemon's, so it stays as it is. If "
-           "the "
-           "daemon has lost its own, restore it from here; otherwise back up to a new folder",
-           target.string());
-    }
-    roots.merge(generation.survey->mentioned());
+    if (generation.survey) roots.merge(generation.survey->mentioned());
   }
 
-  fs::create_directory(target / "blobs");
-  const BlobFolder blobs(target / "blobs");
+  fs::create_directory(blobs.path());
   BlobIndex copies(blobs, BlobIndex::Depth::inspect);
   copy_blobs(request, roots, current, copies, result);
   copy_durably(request.snapshot, target / "part");

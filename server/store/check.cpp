@@ -43,9 +43,16 @@ std::vector<Damage> damage_of(const SceneSurvey& survey, BlobIndex& blobs) {
 
 std::vector<Damage> damage_of(Database& database) {
   std::vector<Damage> found;
-  for (Query rows = database.query("PRAGMA main.integrity_check(10)"); rows.next();) {
-    if (rows.bytes(0) == "ok") continue;
-    found.emplace_back().set_description("the database is damaged: " + one_line(rows.bytes(0)));
+  const auto report = [&](std::string_view fault) {
+    found.emplace_back().set_description("the database is damaged: " + one_line(fault));
+  };
+  try {
+    for (Query rows = database.query("PRAGMA main.integrity_check(10)"); rows.next();) {
+      if (rows.bytes(0) != "ok") report(rows.bytes(0));
+    }
+  } catch (const Error& error) {
+    if (error.code() != Code::internal) throw;
+    report(error.reason());
   }
   return found;
 }

@@ -64,25 +64,33 @@ def disk_taken(daemon):
 
 
 def disk_of_strokes(_rounds):
+    for brush in ("boundary", "intensity"):
+        yield from disk_of_brush(brush)
+
+
+def disk_of_brush(brush):
     rng = np.random.default_rng(1)
     with Daemon() as daemon:
         cli = Command("chiaro", daemon.folder, daemon.folder, {"CHIARO_SERVER": daemon.address})
         cli("push", "builtin:demo", "--scene", "demo", "-s", "toon").ok()
         scene = daemon.connect().scene("demo")
-        taken, paint = [disk_taken(daemon)], []
+        taken, paint, times = [disk_taken(daemon)], [], []
         while len(paint) < 200:
             start = rng.uniform(0.1, 0.9, 2)
             if scene.pick(start, SIZE) is None:
                 continue
             points = [start, start + rng.uniform(-0.05, 0.05, 2)]
             mode = rng.choice(["light", "dark"])
-            stroke = chiaro.Stroke("styles.toon.layers.cel", points, RADIUS, "intensity", mode)
-            scene.paint(stroke, SIZE)
+            stroke = chiaro.Stroke("styles.toon.layers.cel", points, RADIUS, brush, mode)
+            times.append(timed(scene.paint, stroke, SIZE))
             paint.append(scene.get("objects[0].paint[0].keys[0].offsets"))
             taken.append(disk_taken(daemon))
         few, many = (taken[count] - taken[0] for count in (20, 200))
-        yield Row("Disk for 20; 200 strokes on the demo",
+        yield Row(f"Disk for 20; 200 {brush} strokes on the demo",
                   f"{few / 2**20:.2f} MiB; {many / 2**20:.2f} MiB, {many / few:.1f}×",
                   "≤ 12×", many <= 12 * few)
+        first, last = statistics.median(times[:20]), statistics.median(times[-20:])
+        yield Row("A stroke among the first; the last 20", f"{ms(first)}; {ms(last)}")
         server = daemon.restart().connect()
+        server.status()
         yield Row("Reading the 200th after a restart", ms(timed(server.download, paint[-1])))

@@ -1,6 +1,7 @@
 #include "server/store/scenes/survey.h"
 
 #include "proto/base/digest.h"
+#include "proto/base/error.h"
 #include "proto/schema/references.h"
 
 namespace chiaro::store {
@@ -34,7 +35,7 @@ void find_history_references(Database& database, uint64_t scene, Digests& digest
 
 }  // namespace
 
-SceneSurvey survey_scene(Database& database, const StoredScene& scene) {
+SceneSurvey survey_scene(Database& database, const StoredScene& scene) try {
   SceneTables tables(database);
   SceneSurvey survey{.scene = scene};
   const SceneRecord record = tables.load(scene.id);
@@ -51,6 +52,10 @@ SceneSurvey survey_scene(Database& database, const StoredScene& scene) {
   survey.has_damaged_rows = !rows.are_intact;
   find_history_references(database, scene.id, survey.in_history);
   return survey;
+} catch (const Error& error) {
+  // One scene's damaged pages must not hide the other scenes from lists, checks and backups.
+  if (error.code() != Code::internal) throw;
+  return {.scene = scene, .is_damaged = true};
 }
 
 }  // namespace chiaro::store

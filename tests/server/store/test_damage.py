@@ -53,7 +53,7 @@ def test_a_backup_mends_its_own_copies(start_daemon, chiarod, restored, tmp_path
 
     chiarod(daemon.data, "--backup", backup).ok()
     assert contents(backup / "blobs") == whole and "whole" in chiarod(backup, "--check").ok()
-    damage(backup / "scenes.db") if damage is not flip_byte else flip_byte(backup / "scenes.db", 0)
+    (backup / "scenes.db").write_bytes(b"no database")
     assert chiarod(backup, "--check").returncode == 1
     chiarod(daemon.data, "--backup", backup).ok()
     assert picture(restored(backup).scene(scene.name)) == picture(scene)
@@ -85,7 +85,10 @@ def test_a_changed_byte_in_a_scene_is_noticed(
     scene, light = server.scene("shot"), {"name": "lantern"}
     scene.put({"camera": {"fov": 50}})
     scene.put({"lights": [light] if where == "snapshot" else []})
-    scene.trim(keep=1) if where == "snapshot" else scene.insert("lights", light)
+    if where == "snapshot":
+        scene.trim(keep=1)
+    else:
+        scene.insert("lights", light)
     chiarod(daemon.data, "--backup", "backup").ok()
     daemon.stop()
     flip_text(daemon.data / "scenes.db", b"lantern")
@@ -109,6 +112,21 @@ def test_a_changed_byte_in_a_scene_is_noticed(
     assert "damaged" in server.scene("fine").delete_for_good().warnings[0]
     assert scene.restore().get("camera.fov") == 50
     assert server.empty_trash("shot").warnings == () and server.check() == []
+
+
+def test_a_zeroed_page_is_found_and_the_other_scenes_go_on(start_daemon, chiarod):
+    daemon = start_daemon()
+    put_mesh(daemon.connect(), "fine")
+    daemon.connect().scene("shot").put({"lights": {"a": {"objects": ["x" * 1000] * 100}}})
+    daemon.stop()
+    data = bytearray((daemon.data / "scenes.db").read_bytes())
+    at = (data.rindex(b"x" * 1000) // 4096 - 5) * 4096
+    data[at:at + 4096] = bytes(4096)
+    (daemon.data / "scenes.db").write_bytes(data)
+    server = daemon.start().connect()
+    assert {one.scene for one in server.check()} == {"", "shot"}
+    assert set(server.disk_use()) == {"fine", "shot"} and picture(server.scene("fine"))
+    assert chiarod(daemon.data, "--backup", "backup").returncode == 1
 
 
 def test_a_damaged_undo_step_can_be_skipped(start_daemon):

@@ -66,6 +66,9 @@ def test_a_lost_database_that_is_given_up_costs_the_backup_nothing(
     assert contents(tmp_path / "backup") == before
     assert picture(restored(tmp_path / "backup").scene("shot")) == shot
     chiarod(daemon.data, "--backup", "new").ok()
+    (tmp_path / "backup/scenes.db").write_bytes(b"damaged too")
+    assert "another database" in chiarod(daemon.data, "--backup", "backup").error()
+    assert blobs_in(tmp_path / "backup") == {digest}
 
 
 @pytest.fixture

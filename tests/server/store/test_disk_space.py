@@ -4,6 +4,7 @@ import os
 import re
 import socket
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -158,3 +159,30 @@ def test_strokes_store_what_they_changed_and_all_come_back(start_daemon):
     scene.trim(keep=1)
     assert blobs_in(daemon.data) == {strokes[-2], last} and server.check() == []
     assert daemon.restart().connect().download(strokes[-2]) == blobs[-2]
+
+
+def test_freeing_space_amid_work_and_backups_loses_nothing(start_daemon, chiarod):
+    daemon = start_daemon("--blob-grace", "1")
+    server = daemon.connect()
+    scene = two_balls(server)
+
+    def free_space():
+        while not painting.done():
+            copy = scene.copy("copy")
+            scene.trim(keep=2)
+            copy.delete()
+            assert copy.restore().render((8, 8), 1).warnings == ()
+            copy.delete_for_good()
+
+    def back_up():
+        while not painting.done():
+            chiarod(daemon.data, "--backup", "backup", "--backup-keep", 3).ok()
+
+    with ThreadPoolExecutor() as pool:
+        painting = pool.submit(lambda: [dab(scene, "left", number) for number in range(40)])
+        for work in (pool.submit(free_space), pool.submit(back_up), painting):
+            work.result()
+    painted = picture(scene)
+    chiarod("backup", "--check").ok()
+    assert picture(daemon.restart().connect().scene(scene.name)) == painted
+    assert daemon.connect().check() == []
