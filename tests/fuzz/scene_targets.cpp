@@ -115,7 +115,7 @@ class Stored {
   }
   Stored(const Stored&) = delete;
   Stored& operator=(const Stored&) = delete;
-  ~Stored() { scenes().remove(request_.scene()); }
+  ~Stored() { scenes().destroy(request_.scene()); }
 
   void edit(const google::protobuf::RepeatedPtrField<pb::Edit>& edits) {
     *request_.mutable_edits() = edits;

@@ -28,7 +28,7 @@ std::string time_text(int64_t seconds) {
 
 template <typename Whole>
 Whole count_from(const std::optional<double>& number, Whole least, const char* flag) {
-  constexpr double most = std::min<double>(std::numeric_limits<Whole>::max(), 1e15);
+  constexpr double most = std::min(static_cast<double>(std::numeric_limits<Whole>::max()), 1e15);
   if (number && (*number < least || *number > most)) {
     reject("{} must be from {} to {}, not {}", flag, least, most, *number);
   }
