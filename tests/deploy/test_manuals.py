@@ -25,7 +25,8 @@ def test_every_command_has_a_clean_page_with_all_of_its_flags(command):
         groff = ["groff", "-man", "-Tutf8", "-ww", "-P-cbou", "-rLL=300n"]
         shown = subprocess.run(groff, input=source, capture_output=True, check=True)
         assert shown.stderr == b"", page
-        program, *words = page.name.removesuffix(".1.gz").split("-")
+        # Commands are two deep at most, and `scenes empty-trash` has a hyphen of its own.
+        program, *words = page.name.removesuffix(".1.gz").split("-", 2)
         if words == ["import"] or words == ["view"] and not (BUILD / "bin/chiaro-view").exists():
             continue
         help_text = command(program)(*words, "--help").ok()
