@@ -14,13 +14,15 @@
 namespace chiaro::document {
 namespace {
 
-// Each searches the scene's names, so with more of them it is quicker to take the whole scene.
+// Each path searches the scene's names and its subject's tracks. Past these it is quicker to take
+// the whole scene.
 constexpr int max_paths = 1024;
+constexpr size_t max_tracks_seen = 1'000'000;
 
 Field scene_field(int number) { return pb::Scene::descriptor()->FindFieldByNumber(number); }
 
-bool overlap(std::string_view a, std::string_view b) {
-  return is_at_or_under(a, b) || is_at_or_under(b, a);
+bool overlap(std::string_view target, std::string_view path) {
+  return !path.empty() && (is_at_or_under(target, path) || is_at_or_under(path, target));
 }
 
 // A path, resolved without a search through the scene's lists.
@@ -31,6 +33,10 @@ struct Place {
   Field section() const { return route.steps.front().field; }
   bool is_in_tracks() const { return section()->number() == pb::Scene::kTracksFieldNumber; }
   bool is_value() const { return is_leaf(route.field(), route.component); }
+  // Without a component.
+  std::string field_path() const {
+    return format_path({route.path.begin(), route.path.end() - (route.component != whole ? 1 : 0)});
+  }
   // One of the entries of the scene's own lists, as a whole.
   bool is_top_entry() const { return route.steps.size() == 1 && route.is_entry(); }
 };
@@ -96,7 +102,7 @@ class Selector {
  private:
   // Selects the entry that the path enters. Empty for a whole list, an index into one, or a name.
   std::optional<Place> find(const std::string& text) {
-    if (text.empty()) return std::nullopt;
+    if (text.empty() || tracks_seen_ > max_tracks_seen) return std::nullopt;
     const Path path = parse_path(text);
     const Field section = field_named(pb::Scene::descriptor(), path[0].name);
     Route route;
@@ -120,10 +126,28 @@ class Selector {
 
   // Tracks clash with, warn of and lose to what happens near their targets. One key of each is
   // enough for that, and `finish` gives it.
-  std::vector<int> add_tracks_on(const std::string& subject) {
-    std::vector<int> tracks = scene_.tracks_on(subject);
+  std::vector<int> add_tracks_near(const Place& place) {
+    std::vector<int> tracks = scene_.tracks_on(place.subject);
+    tracks_seen_ += tracks.size();
+    // A model, a member of a oneof and anything larger than a value may bear on them all.
+    if (place.is_value() && !is_model(place) &&
+        place.route.field()->containing_oneof() == nullptr) {
+      const std::string field = place.field_path();
+      const std::string parent = field.substr(0, field.size() - place.route.field()->name().size());
+      const std::string rival = rival_of(place.route);
+      std::erase_if(tracks, [&](int index) {
+        const std::string& target = scene_->tracks(index).target();
+        const bool is_sibling =
+            target.starts_with(parent) && target.find('.', parent.size()) == std::string::npos;
+        return !is_sibling && !overlap(target, rival);
+      });
+    }
     for (const int index : tracks) selection_[tracks_].try_emplace(index, KeyRange{INT_MAX, 0});
     return tracks;
+  }
+
+  bool is_model(const Place& place) const {
+    return place.section() == objects_ && place.route.field()->name() == "model";
   }
 
   void add_keys(int track, KeyRange wanted) {
@@ -135,7 +159,7 @@ class Selector {
     const std::string& target = place.route.path[1].name;
     const auto targeted = find(target);
     if (!targeted || targeted->is_in_tracks() || targeted->route.text() != target) return false;
-    add_tracks_on(targeted->subject);
+    add_tracks_near(*targeted);
     if (const int index = scene_.find(tracks_, target); index >= 0) add_keys(index, keys);
     return true;
   }
@@ -144,7 +168,7 @@ class Selector {
   bool add_key(const Place& place, double time) {
     if (!std::isfinite(time)) return false;
     writes_track_ = true;
-    add_tracks_on(place.subject);
+    add_tracks_near(place);
     const int index = scene_.find(tracks_, place.route.text());
     if (index < 0) return true;
     const auto& keys = scene_->tracks(index).keys();
@@ -157,22 +181,20 @@ class Selector {
   }
 
   void add_change(const Place& place) {
-    Path field = place.route.path;
-    if (place.route.component != whole) field.pop_back();
-    const std::string changed = format_path(field);
+    const std::string changed = place.field_path();
     const std::string rival = rival_of(place.route);
-    const bool is_model = place.section() == objects_ && place.route.field()->name() == "model";
-    for (const int index : add_tracks_on(place.subject)) {
+    for (const int index : add_tracks_near(place)) {
       // What fits one component depends on the others, and a key that is a name on the model.
       const pb::Track& track = scene_->tracks(index);
       const bool is_component =
           track.target().ends_with(']') &&
-          (overlap(track.target(), changed) || (!rival.empty() && overlap(track.target(), rival)));
-      if (!place.is_value() || is_component || (is_model && track.keys(0).value().has_text())) {
+          (overlap(track.target(), changed) || overlap(track.target(), rival));
+      if (!place.is_value() || is_component ||
+          (is_model(place) && track.keys(0).value().has_text())) {
         add_keys(index, {0, INT_MAX});
       }
     }
-    if (place.section() == styles_ && !place.is_value()) restyled_.insert(field[1].name);
+    if (place.section() == styles_ && !place.is_value()) restyled_.insert(place.route.path[1].name);
   }
 
   void add_style(const std::string& name) {
@@ -210,6 +232,7 @@ class Selector {
   std::set<std::string> styles_asked_for_;
   // The styles of which more than a single value changes.
   std::set<std::string> restyled_;
+  size_t tracks_seen_ = 0;
   bool removes_track_ = false;
   bool writes_track_ = false;
 };

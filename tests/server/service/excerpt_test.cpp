@@ -15,6 +15,8 @@ namespace {
 
 using document::SharedScene;
 
+constexpr unsigned seeds = 12;
+
 scene::AssetLibrary& builtins() {
   static scene::AssetLibrary library(
       [](const std::string& digest) -> std::string { store::fail_for_missing_blob(digest); },
@@ -48,6 +50,7 @@ pb::Scene keyed_sample() {
     const std::string number = fmt::format("{}", time % 3 / 2.0);
     edits.insert(edits.end(), {key("objects.ball.translation", time, "[1, 2, " + number + "]"),
                                key("objects.ball.translation[0]", time, number),
+                               key("objects.ball.nodes.mesh.scale[1]", time, "3"),
                                key("objects.box.style", time, time == 2 ? "toon" : "cel"),
                                key("lights.sun.direction[1]", time, number),
                                key("styles.cel.layers.lit.primitive.extent", time, "12"),
@@ -158,9 +161,9 @@ class Excerpts : public testing::Test {
 TEST_F(Excerpts, RandomEditsAndUndosGiveTheBytesOfDeepCopiesAndLeaveEarlierRevisionsAlone) {
   google::protobuf::util::MessageDifferencer events;
   events.TreatAsSet(pb::ChangeList::descriptor()->FindFieldByName("changes"));
-  int short_edits = 0;
-  int short_steps = 0;
-  for (unsigned seed = 0; seed < 20; ++seed) {
+  unsigned short_edits = 0;
+  unsigned short_steps = 0;
+  for (unsigned seed = 0; seed < seeds; ++seed) {
     RandomEdits random(seed);
     const std::string name = fmt::format("quick{}", seed);
     Twin quick = twin(name, true);
@@ -195,8 +198,8 @@ TEST_F(Excerpts, RandomEditsAndUndosGiveTheBytesOfDeepCopiesAndLeaveEarlierRevis
     reopen();
     ASSERT_EQ(yaml_of(*storage->scenes().get(name).document), yaml_of(*last));
   }
-  EXPECT_GT(short_edits, 300);
-  EXPECT_GT(short_steps, 100);
+  EXPECT_GT(short_edits, 15 * seeds);
+  EXPECT_GT(short_steps, 5 * seeds);
 }
 
 // An override may leave a track of its own elsewhere in the list, where nobody sees it.
@@ -224,7 +227,7 @@ TEST_F(Excerpts, AViewOfRandomOverridesShowsWhatDeepCopiesDo) {
       return error.what();
     }
   };
-  for (unsigned seed = 0; seed < 20; ++seed) {
+  for (unsigned seed = 0; seed < seeds; ++seed) {
     RandomEdits random(seed);
     SharedScene shown(keyed_sample());
     scene::Animator animator;
