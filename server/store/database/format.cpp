@@ -66,11 +66,22 @@ constexpr std::array migrations = {R"sql(
 
   -- SQLite checks its own structure, but not what rows hold.
   ALTER TABLE snapshots ADD COLUMN crc INTEGER NOT NULL DEFAULT 0;
-  ALTER TABLE log ADD COLUMN crc INTEGER NOT NULL DEFAULT 0;
   ALTER TABLE steps ADD COLUMN crc INTEGER NOT NULL DEFAULT 0;
   UPDATE snapshots SET crc = crc32(document);
-  UPDATE log SET crc = crc32(changes);
   UPDATE steps SET crc = crc32(changes);
+
+  -- With rowids, since a search of a table without them reads all of each row that it passes, and
+  -- one large change would slow every scene's edits.
+  ALTER TABLE log RENAME TO old_log;
+  CREATE TABLE log (
+    scene INTEGER NOT NULL,
+    revision INTEGER NOT NULL,
+    user_name TEXT NOT NULL,
+    changes BLOB NOT NULL,
+    crc INTEGER NOT NULL,
+    PRIMARY KEY (scene, revision));
+  INSERT INTO log SELECT *, crc32(changes) FROM old_log;
+  DROP TABLE old_log;
 )sql"};
 
 // Temporary tables hide the file's own.
