@@ -7,8 +7,10 @@ from support.daemon import Daemon
 
 import chiaro
 from bench.measure import Row, ms, staged
-from bench.shots import NO_DRAWING, SIZE, alternating, frame_after, orbit, ratio_row
+from bench.shots import NO_DRAWING, alternating, frame_after, orbit, ratio_row
 
+# Small, so that the time of the pixels does not hide that of the keys.
+SIZE = (160, 90)
 FEW_KEYS, MANY_KEYS = 10_000, 500_000
 # For each shape of scene, its tracks with few keys and with many.
 SHAPES = {"more tracks": (100, 5000), "100 tracks": (100, 100), "5 tracks": (5, 5)}
