@@ -133,6 +133,8 @@ namespace image_unit {
 enum : int { surface, filter_input, cell_marks, surface_in_front, end };
 }  // namespace image_unit
 
+// Plain uniforms of shaders/passes/screen.vert and geometry.frag.
 inline constexpr int cell_bits_location = 8;
+inline constexpr int first_triangle_location = 9;
 
 }  // namespace chiaro::frame

@@ -7,9 +7,6 @@
 namespace chiaro::frame {
 namespace {
 
-// For shaders that look at their pixel's neighbours, beyond any reach that a pass declares.
-constexpr int least_guard_band = 4;
-
 // Calls `visit` for each use of a target.
 template <typename Visit>
 void for_each_target(const Pass& pass, Visit visit) {

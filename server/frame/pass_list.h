@@ -8,6 +8,9 @@
 
 namespace chiaro::frame {
 
+// For shaders that look at their pixel's neighbours, beyond any reach that a pass declares.
+inline constexpr int least_guard_band = 4;
+
 struct PassList {
   Canvas canvas;
   int samples = 1;

@@ -42,6 +42,19 @@ Handle make_query(GLenum target) {
   return {name, [](GLuint old) { glDeleteQueries(1, &old); }};
 }
 
+Fence Fence::after_queued_work() {
+  Fence fence;
+  fence.sync_.reset(glFenceSync(GL_SYNC_GPU_COMMANDS_COMPLETE, 0));
+  glFlush();
+  return fence;
+}
+
+void Fence::wait() const {
+  constexpr GLuint64 second = 1'000'000'000;
+  // A device that hangs is for the watchdog to notice.
+  while (sync_ && glClientWaitSync(sync_.get(), 0, second) == GL_TIMEOUT_EXPIRED) continue;
+}
+
 size_t TargetShape::bytes() const {
   size_t texel = format == GL_R8UI ? 1 : 4;
   if (format == GL_RGBA32F || format == GL_RGBA32UI) texel = 16;

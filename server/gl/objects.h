@@ -49,6 +49,18 @@ void refill(const Handle& buffer, std::span<const Element> elements) {
                     GL_STREAM_DRAW);
 }
 
+class Fence {
+ public:
+  // Also hands that work to the device.
+  static Fence after_queued_work();
+  // Returns at once for a fence that was never set.
+  void wait() const;
+
+ private:
+  std::unique_ptr<std::remove_pointer_t<GLsync>, void (*)(GLsync)> sync_{
+      nullptr, [](GLsync old) { glDeleteSync(old); }};
+};
+
 struct TargetShape {
   GLenum format = 0;
   int width = 0;

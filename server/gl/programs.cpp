@@ -21,7 +21,7 @@ namespace {
 // A program can take megabytes. Past the usual number, only those in recent use stay.
 constexpr size_t usual_programs = 96;
 constexpr size_t max_programs = 512;
-constexpr uint64_t recent_steps = 32;
+constexpr uint64_t recent_samples = 32;
 constexpr size_t max_binaries = 256;
 
 void expand(std::string_view text, std::set<std::string>& included, std::string& result) {
@@ -140,8 +140,9 @@ Handle Programs::make(const std::string& vertex, const std::string& fragment) {
 void Programs::make_room() {
   while (entries_.size() >= (options_.compiles_ahead ? usual_programs / 3 : usual_programs)) {
     const auto oldest = std::ranges::min_element(
-        entries_, {}, [](const auto& old) { return old.second.last_step; });
-    if (entries_.size() < max_programs && oldest->second.last_step + recent_steps > step_) return;
+        entries_, {}, [](const auto& old) { return old.second.last_sample; });
+    if (entries_.size() < max_programs && oldest->second.last_sample + recent_samples > sample_)
+      return;
     entries_.erase(oldest);
   }
 }
@@ -156,7 +157,7 @@ void Programs::use(uint64_t hash, const std::string& vertex, const std::string& 
     entry = entries_.emplace(hash, Entry{vertex, fragment, make(vertex, fragment)});
     ++compiled_;
   }
-  entry->second.last_step = step_;
+  entry->second.last_sample = sample_;
   glUseProgram(entry->second.program.get());
 }
 

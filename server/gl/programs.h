@@ -48,7 +48,7 @@ class Programs {
 
   // Makes the program current. `hash` is any hash of its two stages.
   void use(uint64_t hash, const std::string& vertex, const std::string& fragment);
-  void begin_step() { ++step_; }
+  void begin_sample() { ++sample_; }
   // Safe to read from any thread.
   uint64_t compiled_count() const { return compiled_; }
 
@@ -57,7 +57,7 @@ class Programs {
     std::string vertex;
     std::string fragment;
     Handle program;
-    uint64_t last_step = 0;
+    uint64_t last_sample = 0;
   };
 
   void make_room();
@@ -65,7 +65,7 @@ class Programs {
 
   ProgramOptions options_;
   std::unordered_multimap<uint64_t, Entry> entries_;
-  uint64_t step_ = 0;
+  uint64_t sample_ = 0;
   std::atomic<uint64_t> compiled_ = 0;
 };
 

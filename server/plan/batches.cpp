@@ -2,6 +2,7 @@
 
 #include "proto/base/error.h"
 #include "proto/schema/path.h"
+#include "proto/schema/roles.h"
 #include "server/frame/key.h"
 #include "server/plan/paint_tables.h"
 #include "server/plan/shadows.h"
@@ -54,7 +55,7 @@ struct BoundUse {
 // Equal for uses that one shader can draw, given the same filters. No number has a say in it.
 uint64_t family_of(const BoundUse& one) {
   frame::Key key;
-  key.add(one.instance->compiled->key, one.use->wearing, one.use->is_see_through);
+  key.add(one.instance->compiled->key, one.use->setup, one.use->is_see_through);
   for (const shading::TextureUse& texture : one.bound.textures) {
     if (const auto* paint = std::get_if<frame::Table>(&texture)) key.add(paint->get());
   }
@@ -101,16 +102,34 @@ class BatchBinder final : shading::ViewResources {
         throw error.inside("styles." + path_name(use.style->name()));
       }
     }
+    std::vector<std::pair<std::vector<const BoundUse*>, bool>> batches;
     for (const auto& family : grouped(all, family_of)) {
       if (family.size() >= least_merged_styles) {
-        for (const auto& members : grouped(family, filters_of)) add_batch(members, true);
+        for (auto& members : grouped(family, filters_of))
+          batches.emplace_back(std::move(members), true);
       } else {
-        for (const BoundUse* use : family) add_batch({use}, false);
+        for (const BoundUse* use : family) batches.push_back({{use}, false});
       }
     }
+    // Where lines of two batches cross, that of the earlier object lies on top.
+    std::ranges::sort(batches, {}, [](const auto& batch) { return batch.first.front(); });
+    for (const auto& [members, is_merged] : batches) add_batch(members, is_merged);
   }
 
  private:
+  struct Lighting {
+    int key_light = -1;
+    // The lights that a style last asked for.
+    std::vector<shading::LightName> names;
+    std::vector<scene::PlacedLight> lights;
+  };
+
+  Lighting& lighting_of(const StyleUse& use) {
+    const auto [place, is_new] = lightings_.try_emplace(use.setup.lighting);
+    if (is_new) place->second.key_light = key_light(planner_.stage.scene, *use.object);
+    return place->second;
+  }
+
   std::shared_ptr<const ImageAsset> image(const std::string& reference) override {
     return planner_.image(reference);
   }
@@ -118,23 +137,25 @@ class BatchBinder final : shading::ViewResources {
     return plan_shadow(planner_, light);
   }
   frame::Table paint_table(const std::string& layer) override {
-    return plan::paint_table(planner_, result_.stage_parts, current_->draws, layer,
-                             view_.camera.view);
+    std::vector<size_t> draws;
+    for (ptrdiff_t i = current_->last_draw; i >= 0; i = view_.earlier_draws[i]) draws.push_back(i);
+    return plan::paint_table(planner_, result_.stage_parts, draws, layer, view_.camera.view);
   }
   const geometry::Box& seen_bounds() const override { return view_.seen; }
   void warn(std::string warning) override { planner_.warnings.insert(std::move(warning)); }
 
   std::shared_ptr<const shading::StyleInstance> instance_for(const StyleUse& use,
-                                                             const pb::Style& style) const {
+                                                             const pb::Style& style) {
     shading::Variant variant{.view = structure_,
                              .roles = roles_of(*use.object),
-                             .has_base_color = use.wearing.has_base_color,
-                             .is_textured = use.wearing.is_textured,
-                             .is_blended = use.wearing.is_blended,
-                             .receives_shadows = use.wearing.receives_shadows,
-                             .has_reflection = use.wearing.mirror >= 0,
+                             .key_light = lighting_of(use).key_light,
+                             .has_base_color = use.setup.has_base_color,
+                             .is_textured = use.setup.is_textured,
+                             .is_blended = use.setup.is_blended,
+                             .receives_shadows = use.setup.receives_shadows,
+                             .has_reflection = use.setup.mirror >= 0,
                              .is_in_mirror = result_.view.clip_plane.has_value()};
-    for (int i = 0; i < style.layers_size(); ++i) {
+    for (int i = 0; i < style.layers_size() && !planner_.painted_layers.empty(); ++i) {
       if (planner_.painted_layers.contains({style.name(), style.layers(i).name()})) {
         variant.painted_layers |= uint64_t{1} << i;
       }
@@ -143,7 +164,7 @@ class BatchBinder final : shading::ViewResources {
   }
 
   shading::BatchContext context_for(const StyleUse& use, const shading::CompiledStyle& compiled) {
-    auto& [names, lights] = placed_lights_[use.wearing.lighting];
+    auto& [key_light, names, lights] = lighting_of(use);
     if (names != compiled.lights) {
       names = compiled.lights;
       lights.clear();
@@ -171,8 +192,9 @@ class BatchBinder final : shading::ViewResources {
   Region complete_draws(const BoundUse& member, size_t number) {
     const shading::CompiledStyle& compiled = *member.instance->compiled;
     Region region;
-    for (const size_t index : member.use->draws) {
+    for (ptrdiff_t index = member.use->last_draw; index >= 0; index = view_.earlier_draws[index]) {
       frame::MeshDraw& draw = view_.draws[index];
+      draw.uv_set = member.use->style->uv_set();
       warn_of_missing_data(planner_, *member.use->style, compiled, draw);
       derive_mesh_data(draw, compiled.channels, *member.use->style);
       draw.attributes = compiled.attributes;
@@ -189,7 +211,7 @@ class BatchBinder final : shading::ViewResources {
     Batch batch{.style = first.instance->compiled,
                 .textures = first.bound.textures,
                 .is_see_through = first.use->is_see_through,
-                .mirror = first.use->wearing.mirror};
+                .mirror = first.use->setup.mirror};
     std::vector<glm::vec4> shared = batch.style->shared_values(
         context_for(*first.use, *batch.style), styles_so_far_, members.size());
     std::vector<glm::vec4> table;
@@ -217,9 +239,8 @@ class BatchBinder final : shading::ViewResources {
   SortedView& view_;
   ViewPlan& result_;
   std::shared_ptr<const std::string> structure_;
-  // For each `Wearing::lighting`, the lights that were last asked for.
-  std::map<int, std::pair<std::vector<shading::LightName>, std::vector<scene::PlacedLight>>>
-      placed_lights_;
+  // By `PartSetup::lighting`.
+  std::map<int, Lighting> lightings_;
   const StyleUse* current_ = nullptr;
   size_t styles_so_far_ = 0;
 };

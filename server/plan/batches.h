@@ -6,7 +6,7 @@
 namespace chiaro::plan {
 
 // All but its style that decides how a part is shaded.
-struct Wearing {
+struct PartSetup {
   // Equal for objects that have the same roles and are reached by the same lights.
   int lighting = 0;
   // Index into `OutputPlan::mirrors`, or -1.
@@ -16,20 +16,20 @@ struct Wearing {
   bool is_blended = false;
   bool receives_shadows = false;
 
-  auto operator<=>(const Wearing&) const = default;
+  auto operator<=>(const PartSetup&) const = default;
 };
 
-// The parts of a view that wear one style in the same way.
+// The parts of a view that have one style and one setup.
 struct StyleUse {
   const pb::Style* style = nullptr;
-  Wearing wearing;
+  PartSetup setup;
   // Any of their objects.
   const pb::Object* object = nullptr;
   bool is_see_through = false;
   // The size of a pixel at their nearest point, in scene units.
   double finest_pixel = HUGE_VAL;
-  // Indices into the view's draws.
-  std::vector<size_t> draws;
+  // Index into the view's draws. `SortedView::earlier_draws` leads on to the others.
+  ptrdiff_t last_draw = -1;
 };
 
 // A view whose parts have been sorted, before its styles are bound.
@@ -42,6 +42,8 @@ struct SortedView {
   std::vector<frame::MeshDraw> draws;
   // One for each draw.
   std::vector<frame::PartRow> rows;
+  // For each draw, the one before it in the same `StyleUse`, or -1.
+  std::vector<ptrdiff_t> earlier_draws;
 };
 
 // Gives `result`, whose `stage_parts` and clip plane are set, its batches, filters, channels and

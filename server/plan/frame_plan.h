@@ -26,7 +26,9 @@ struct Batch {
 };
 
 // A stencil value marks a batch's pixels. Past this many, batches share values.
-inline constexpr size_t stencil_values = 255;
+inline constexpr size_t stencil_values = 254;
+// In a peeled layer, marks the pixels that need no more shading.
+inline constexpr int finished_stencil = 255;
 inline int stencil_of(size_t batch) { return static_cast<int>(batch % stencil_values) + 1; }
 
 // The scene as the camera sees it, directly or in one mirror.

@@ -66,15 +66,15 @@ std::shared_ptr<const scene::Offsets> paint_on(Planner& planner, int object,
 
 void find_paint(Planner& planner) {
   const scene::Stage& stage = planner.stage;
-  std::set<std::pair<const pb::Object*, std::string_view>> worn;
+  std::set<std::pair<const pb::Object*, std::string_view>> styles_shown;
   for (const scene::Part& part : stage.parts) {
     const pb::Object* object = stage.objects[part.object].source;
-    if (!object->paint().empty()) worn.emplace(object, part.style->name());
+    if (!object->paint().empty()) styles_shown.emplace(object, part.style->name());
   }
   for (const pb::Object& object : stage.scene.objects()) {
     for (const pb::Paint& paint : object.paint()) {
       if (!object.visible() || paint.strength() == 0) continue;
-      if (worn.contains({&object, paint.style()}) &&
+      if (styles_shown.contains({&object, paint.style()}) &&
           paint::paintable_layer(stage.scene, paint.style(), paint.layer()) != nullptr) {
         planner.painted_layers.emplace(paint.style(), paint.layer());
         continue;

@@ -70,10 +70,9 @@ frame::Readback store_terms(const SharedPicks& picks) {
 std::shared_ptr<const frame::PassList> declare_pick(const scene::Stage& stage, int width,
                                                     const shading::PickRequest& request,
                                                     const SharedPicks& picks,
-                                                    scene::AssetLibrary& library,
-                                                    shading::StyleCache& styles) {
+                                                    const Resources& resources) {
   FramePlan plan{.canvas = {width, paint::stroke_lines}};
-  Planner planner(stage, library, styles, plan);
+  Planner planner(stage, resources, plan);
   find_paint(planner);
   ViewPlan view = plan_output(planner, request).view;
   const Region& region = picks->region;

@@ -46,9 +46,8 @@ void number_materials(Planner& planner) {
 
 }  // namespace
 
-Planner::Planner(const scene::Stage& posed, scene::AssetLibrary& assets, shading::StyleCache& cache,
-                 FramePlan& result)
-    : stage(posed), library(assets), styles(cache), plan(result) {
+Planner::Planner(const scene::Stage& posed, const Resources& resources, FramePlan& result)
+    : Resources(resources), stage(posed), plan(result) {
   number_materials(*this);
 }
 

@@ -6,17 +6,15 @@
 
 #include "server/plan/frame_plan.h"
 #include "server/plan/image_budget.h"
+#include "server/plan/prepare.h"
 #include "server/shading/style_cache.h"
 
 namespace chiaro::plan {
 
-struct Planner {
-  Planner(const scene::Stage& posed, scene::AssetLibrary& assets, shading::StyleCache& cache,
-          FramePlan& result);
+struct Planner : Resources {
+  Planner(const scene::Stage& posed, const Resources& resources, FramePlan& result);
 
   const scene::Stage& stage;
-  scene::AssetLibrary& library;
-  shading::StyleCache& styles;
   FramePlan& plan;
   std::set<std::string> warnings;
   // Every material name has a number from 1, whether or not it is in view.

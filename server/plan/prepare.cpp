@@ -68,8 +68,7 @@ std::shared_ptr<const geometry::Vertices> load_vertices(const pb::Vertices& vert
 }
 
 PreparedFrame prepare_frame(const pb::Scene& scene, const pb::RenderSettings& settings,
-                            const VertexOverrides& vertices, scene::AssetLibrary& library,
-                            shading::StyleCache& styles,
+                            const VertexOverrides& vertices, const Resources& resources,
                             std::shared_ptr<const pb::Scene> with_tracks) {
   if (!std::isfinite(settings.time())) reject("the time is not a finite number");
   auto plan = std::make_shared<FramePlan>();
@@ -77,9 +76,9 @@ PreparedFrame prepare_frame(const pb::Scene& scene, const pb::RenderSettings& se
   canvas.width = static_cast<int>(settings.width());
   canvas.height = static_cast<int>(settings.height());
   const scene::Stage stage(scene, settings.time(), 1.0 * canvas.width / canvas.height, vertices,
-                           library, std::move(with_tracks));
+                           resources.library, std::move(with_tracks));
   set_background(canvas, stage.scene);
-  Planner planner(stage, library, styles, *plan);
+  Planner planner(stage, resources, *plan);
   warn_of_unknown_objects(planner);
   find_paint(planner);
   plan->outputs.emplace_back(plan_output(planner, main_output(settings))).channels = {"R", "G", "B",

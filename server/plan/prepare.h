@@ -44,6 +44,14 @@ using VertexOverrides = std::map<std::string, std::shared_ptr<const geometry::Ve
 // Checks and unpacks vertices that came with a request.
 std::shared_ptr<const geometry::Vertices> load_vertices(const v1::Vertices& vertices);
 
+// What the planner uses of its daemon. Safe to share between threads.
+struct Resources {
+  scene::AssetLibrary& library;
+  shading::StyleCache& styles;
+  // The executor's budget, in bytes, which shadow maps shrink to fit.
+  uint64_t gpu_memory = UINT64_MAX;
+};
+
 struct PreparedFrame {
   std::shared_ptr<const FramePlan> plan;
   std::vector<std::string> warnings;
@@ -55,8 +63,7 @@ struct PreparedFrame {
 // `settings` it reads the size, which is within limits and not zero, the time, and `show` and the
 // passes, which it checks. `with_tracks` is what a `scene::Animator` gave for the scene and time.
 PreparedFrame prepare_frame(const v1::Scene& scene, const v1::RenderSettings& settings,
-                            const VertexOverrides& vertices, scene::AssetLibrary& library,
-                            shading::StyleCache& styles,
+                            const VertexOverrides& vertices, const Resources& resources,
                             std::shared_ptr<const v1::Scene> with_tracks = nullptr);
 
 struct PassOptions {
@@ -74,7 +81,6 @@ std::shared_ptr<const frame::PassList> declare_passes(const FramePlan& plan,
 std::shared_ptr<const frame::PassList> declare_pick(const scene::Stage& stage, int width,
                                                     const shading::PickRequest& request,
                                                     const std::shared_ptr<paint::PickBuffer>& picks,
-                                                    scene::AssetLibrary& library,
-                                                    shading::StyleCache& styles);
+                                                    const Resources& resources);
 
 }  // namespace chiaro::plan

@@ -2,6 +2,8 @@
 // camera moves.
 #include "server/plan/shadows.h"
 
+#include <fmt/core.h>
+
 #include <glm/ext/matrix_transform.hpp>
 
 namespace chiaro::plan {
@@ -103,6 +105,34 @@ glm::dmat4 cube_face(int face) {
   return turn;
 }
 
+// Whether a box in a light's view lies outside its square.
+bool is_outside(const geometry::Box& box, const frame::Lens& lens) {
+  const double half = lens.height / 2 * (lens.perspective ? -box.min.z : 1);
+  return std::max({box.min.x, box.min.y, -box.max.x, -box.max.y}) > half || half < 0;
+}
+
+// Halves the maps until those of all the scene's lights fit the memory that they may have.
+int map_size(Planner& planner) {
+  constexpr int smallest = 256;
+  const int wanted = planner.plan.canvas.height <= 600 ? 2048 : 4096;
+  // A map has two layers; a cube has twelve, of half the side.
+  double layers = 0;
+  for (const pb::Light& light : planner.stage.scene.lights()) {
+    if (light.shadows()) layers += light.position().empty() ? 2 : 3;
+  }
+  // The rest is for the frame's other targets, and for meshes.
+  const auto memory = static_cast<double>(planner.gpu_memory);
+  const double allowed = std::max(memory / 2, memory - (512 << 20));
+  int size = wanted;
+  while (size > smallest && layers * size * size * sizeof(float) > allowed) size /= 2;
+  if (size < wanted) {
+    planner.warnings.insert(fmt::format(
+        "shadow maps are {} texels wide in place of {}, to fit the daemon's --gpu-memory", size,
+        wanted));
+  }
+  return size;
+}
+
 frame::MeshDraw caster_draw(Planner& planner, const scene::Part& part, const glm::dmat4& view) {
   frame::MeshDraw draw = draw_of(planner, part, view);
   draw.normal_map.reset();
@@ -123,7 +153,7 @@ const shading::ShadowLookup& plan_shadow(Planner& planner, const scene::PlacedLi
   if (!is_new) return lookup;
 
   const std::vector<const scene::Part*> casters = casters_for(planner.stage, light);
-  ShadowPlan plan{.size = planner.plan.canvas.height <= 600 ? 2048 : 4096};
+  ShadowPlan plan{.size = map_size(planner)};
   int faces = 1;
   lookup.world_to_light = light.kind == scene::PlacedLight::Kind::directional
                               ? fit_parallel(light, casters, plan)
@@ -132,7 +162,10 @@ const shading::ShadowLookup& plan_shadow(Planner& planner, const scene::PlacedLi
     const glm::dmat4 view = cube_face(face) * lookup.world_to_light;
     std::vector<frame::MeshDraw> draws;
     draws.reserve(casters.size());
-    for (const scene::Part* part : casters) draws.push_back(caster_draw(planner, *part, view));
+    for (const scene::Part* part : casters) {
+      if (plan.lens.perspective && is_outside(part->bounds_in(view), plan.lens)) continue;
+      draws.push_back(caster_draw(planner, *part, view));
+    }
     plan.faces.push_back(std::make_shared<frame::DrawList>(std::move(draws)));
   }
   const frame::Lens& lens = plan.lens;

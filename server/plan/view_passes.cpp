@@ -56,11 +56,45 @@ frame::Pass ViewPasses::pass(frame::Category category, frame::Rate rate) const {
   return {.category = category, .rate = rate, .view = view_index_, .region = region_};
 }
 
-frame::Pass ViewPasses::cached_pass(frame::Category category, const Layer& layer) const {
-  frame::Pass result = pass(category, frame::Rate::per_sample);
-  result.condition = layer.condition;
-  result.is_cached = is_cached_;
-  return result;
+frame::Pass ViewPasses::layer_pass(frame::Category category, const Layer& layer) const {
+  return {.category = category,
+          .rate = frame::Rate::per_sample,
+          .view = layer.view,
+          .region = frame_.list.views[layer.view].region,
+          .condition = layer.condition,
+          .is_cached = is_cached_ && category != frame::Category::style};
+}
+
+// Where something can be seen through, and as far around as filters and lines look.
+Region ViewPasses::peeled_region() const {
+  Region region;
+  int shader_reach = 0;
+  for (const Batch& batch : view_.batches) {
+    if (batch.is_see_through) region = hull(region, batch.region);
+    shader_reach = std::max(shader_reach, batch.reach);
+  }
+  int filter_reach = 0;
+  for (size_t i = 0; i < view_.filters.size(); ++i) {
+    filter_reach = std::max(filter_reach, view_.filters[i].reach());
+  }
+  // Rounded up, so that a small change of a filter keeps the cached geometry.
+  const int reach = filter_reach + 2 * shader_reach + frame::least_guard_band;
+  return intersection(grown(region, (reach + 15) / 16 * 16), region_);
+}
+
+void ViewPasses::add_geometry(Layer& layer) {
+  layer.gbuffer = declare_geometry(frame_.list, layer_pass(frame::Category::geometry, layer), view_,
+                                   frame_.color_attachments, layer.gbuffer.surface());
+  if (layer.gbuffer.in_front == frame::no_target) return;
+  frame::Pass& geometry = frame_.list.passes.back();
+  const frame::ScreenDraw mark{
+      .program = frame::screen_program(frame::include_line("passes/finished.frag")),
+      .region = geometry.region,
+      .stencil = frame::ScreenDraw::Stencil::write,
+      .stencil_value = finished_stencil};
+  geometry.steps.push_back({.depth = layer.gbuffer.depth,
+                            .inputs = inputs_of(layer.gbuffer),
+                            .work = frame::ScreenDraws{mark}});
 }
 
 frame::GBuffer ViewPasses::geometry(frame::Rate rate) {
@@ -86,11 +120,11 @@ frame::GBuffer ViewPasses::shade(const std::vector<ViewPlan>& mirrors,
                                  const Destination& destination) {
   for (const ViewPlan& mirror : mirrors) reflections_.push_back(reflection(mirror));
   frame::GBuffer nearest;
-  Layer layer;
+  Layer layer{.view = view_index_};
   const int layers = view_.peels() ? max_peeled_layers : 1;
   for (int i = 0; i < layers; ++i) {
-    layer.gbuffer = declare_geometry(frame_.list, cached_pass(frame::Category::geometry, layer),
-                                     view_, frame_.color_attachments, layer.gbuffer.surface());
+    if (i == 1) layer.view = frame_.list.add(covering(view_.view, peeled_region()));
+    add_geometry(layer);
     if (i == 0) nearest = layer.gbuffer;
     add_features(layer);
     layer.condition = add_styles(layer, destination);
@@ -101,7 +135,7 @@ frame::GBuffer ViewPasses::shade(const std::vector<ViewPlan>& mirrors,
 void ViewPasses::add_features(Layer& layer) {
   layer.features.clear();
   for (size_t i = 0; i < view_.filters.size(); ++i) {
-    frame::Pass feature = cached_pass(frame::Category::feature, layer);
+    frame::Pass feature = layer_pass(frame::Category::feature, layer);
     shading::FilterPass builder(frame_.list, feature);
     builder.gbuffer = layer.gbuffer;
     builder.index = i;
@@ -135,6 +169,7 @@ frame::ScreenDraw ViewPasses::batch_draw(size_t index, const Layer& layer,
   options.behind =
       layer.gbuffer.in_front != frame::no_target && (options.overhang || options.merged);
   if (options.merged) draw.inputs.push_back({frame::texture_unit::style_table, batch.style_table});
+  draw.region = intersection(draw.region, frame_.list.views[layer.view].region);
   draw.program = batch.style->program(options);
 
   const Overloaded source_of{
@@ -157,8 +192,7 @@ frame::ScreenDraw ViewPasses::batch_draw(size_t index, const Layer& layer,
 }
 
 std::optional<int> ViewPasses::add_styles(const Layer& layer, const Destination& destination) {
-  frame::Pass styles = pass(frame::Category::style, frame::Rate::per_sample);
-  styles.condition = layer.condition;
+  frame::Pass styles = layer_pass(frame::Category::style, layer);
   styles.writes = {destination.target};
   frame::ScreenDraws opaque;
   frame::ScreenDraws see_through;

@@ -46,10 +46,14 @@ class ViewPasses {
     std::vector<shading::FilterResult> features;
     // The query that tells whether the layer before had anything to see through.
     std::optional<int> condition;
+    // Index into `PassList::views`. The layers behind the first cover less of the frame.
+    size_t view = 0;
   };
 
   frame::TargetId reflection(const ViewPlan& mirror);
-  frame::Pass cached_pass(frame::Category category, const Layer& layer) const;
+  Region peeled_region() const;
+  frame::Pass layer_pass(frame::Category category, const Layer& layer) const;
+  void add_geometry(Layer& layer);
   void add_features(Layer& layer);
   // Returns the next layer's condition.
   std::optional<int> add_styles(const Layer& layer, const Destination& destination);

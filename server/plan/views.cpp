@@ -51,12 +51,19 @@ class ViewPlanner {
   }
 
  private:
+  struct StyleFacts {
+    std::optional<bool> reflects;
+    // Index into `sorted_.uses` of the last that was asked for.
+    std::optional<size_t> last_use;
+  };
+
   struct ObjectBounds {
     geometry::Box in_world;
     geometry::Box in_camera;
   };
 
   void measure() {
+    styles_.resize(stage_.scene.styles_size());
     object_bounds_.resize(stage_.objects.size());
     part_bounds_.reserve(stage_.parts.size());
     for (size_t i = 0; i < stage_.parts.size(); ++i) {
@@ -68,8 +75,14 @@ class ViewPlanner {
     }
   }
 
+  bool reflects(const scene::Part& part) {
+    std::optional<bool>& known = styles_[part.style_index].reflects;
+    if (!known) known = shading::reflects(*part.style);
+    return *known;
+  }
+
   int mirror_for(const scene::Part& part) {
-    if (mirror_ || !shows_stack(sorted_.output) || !shading::reflects(*part.style)) return -1;
+    if (mirror_ || !shows_stack(sorted_.output) || !reflects(part)) return -1;
     const glm::dvec4 plane = mirror_plane(planner_, part);
     auto same = std::ranges::find_if(
         mirrors, [&](const glm::dvec4& known) { return same_plane(known, plane, stage_); });
@@ -95,32 +108,34 @@ class ViewPlanner {
   StyleUse& use_for(const scene::Part& part, const frame::MeshDraw& draw) {
     const pb::Object& object = *stage_.objects[part.object].source;
     const bool is_textured = draw.base_map || !part.mesh->layout().colors.empty();
-    const Wearing wearing{
+    const PartSetup setup{
         .lighting = lighting_of(object),
         .mirror = mirror_for(part),
         .has_base_color = is_textured || part.base_color,
         .is_textured = is_textured,
         .is_blended = part.material->alpha_mode() == pb::Material::ALPHA_MODE_BLEND,
         .receives_shadows = object.receive_shadows()};
-    const auto [first, last] = use_numbers_.equal_range(part.style);
-    for (auto known = first; known != last; ++known) {
-      if (sorted_.uses[known->second].wearing == wearing) return sorted_.uses[known->second];
+    std::optional<size_t>& last = styles_[part.style_index].last_use;
+    if (last && sorted_.uses[*last].setup == setup) return sorted_.uses[*last];
+    // Most styles have one setup, and never get into the map.
+    if (last) {
+      use_numbers_.try_emplace({part.style_index, sorted_.uses[*last].setup}, *last);
+      const auto known = use_numbers_.find({part.style_index, setup});
+      if (known != use_numbers_.end()) return sorted_.uses[*(last = known->second)];
     }
-    use_numbers_.emplace(part.style, sorted_.uses.size());
+    last = sorted_.uses.size();
     // Behind a lone object there is nothing for its style to show.
     const bool is_thin = std::holds_alternative<shading::Colors>(sorted_.output) &&
                          stage_.objects.size() > 1 &&
                          !shading::is_opaque(*part.style, planner_.library);
-    return sorted_.uses.emplace_back(
-        StyleUse{part.style, wearing, &object,
-                 (shows_stack(sorted_.output) && wearing.is_blended) || is_thin});
+    return sorted_.uses.emplace_back(StyleUse{
+        part.style, setup, &object, (shows_stack(sorted_.output) && setup.is_blended) || is_thin});
   }
 
   void add_part(size_t index) {
     const scene::Part& part = stage_.parts[index];
     const frame::Lens& lens = result_.view.lens;
-    if (mirror_ && shading::reflects(*part.style) &&
-        same_plane(mirror_plane(planner_, part), *mirror_, stage_)) {
+    if (mirror_ && reflects(part) && same_plane(mirror_plane(planner_, part), *mirror_, stage_)) {
       return;
     }
     const glm::dmat4 to_camera = sorted_.camera.view * part.matrix;
@@ -132,20 +147,19 @@ class ViewPlanner {
     frame::MeshDraw& draw =
         sorted_.draws.emplace_back(draw_of(planner_, part, sorted_.camera.view));
     StyleUse& use = use_for(part, draw);
-    use.draws.push_back(sorted_.draws.size() - 1);
+    sorted_.earlier_draws.push_back(std::exchange(use.last_draw, std::ssize(sorted_.draws) - 1));
     const double depth =
         sorted_.camera.perspective ? std::max(-part_bounds_[index].max.z, lens.near) : 1;
     use.finest_pixel = std::min(use.finest_pixel, sorted_.camera.height * depth / canvas_.height);
 
     const glm::dmat3 axes(sorted_.camera.view * stage_.objects[part.object].matrix);
     draw.region = region;
-    draw.uv_set = part.style->uv_set();
     draw.block.id.x = sorted_.draws.size() | static_cast<uint32_t>(part.object) << frame::part_bits;
     draw.block.object_up = geometry::unit_or(axes[1], {0, 1, 0});
     draw.block.to_rest = glm::translate(part.rest_matrix, part.mesh->rest().bounds().centre());
     draw.block.normal_to_rest = glm::mat3(geometry::normal_matrix(glm::dmat3(part.rest_matrix)));
     // Half of a solid's triangles can be dropped unseen, unless the view cuts into it.
-    if (!mirror_ && part.whole_mesh_opaque && !(use.is_see_through && use.wearing.is_blended) &&
+    if (!mirror_ && part.whole_mesh_opaque && !(use.is_see_through && use.setup.is_blended) &&
         -part.mesh->bounds().transformed(to_camera).max.z > lens.near && part.mesh->is_solid()) {
       draw.faces = frame::Faces::front;
     }
@@ -167,7 +181,7 @@ class ViewPlanner {
         .rest_bounds = rows_of(at_rest, longest),
         .camera_bounds = rows_of(object_bounds_[part.object].in_camera),
         .traits = {.is_see_through = use.is_see_through ? 1.0F : 0.0F,
-                   .is_blended = use.wearing.is_blended ? 1.0F : 0.0F,
+                   .is_blended = use.setup.is_blended ? 1.0F : 0.0F,
                    .inverse_size = static_cast<float>(1 / (longest * scale))}};
     for (int i = 0; i < 3; ++i) {
       row.axes[i] = glm::vec4(geometry::unit_or(axes[i], glm::dvec3(0)), 0);
@@ -184,7 +198,9 @@ class ViewPlanner {
   std::vector<ObjectBounds> object_bounds_;
   std::map<std::string, int> lightings_;
   // Indices into `sorted_.uses`.
-  std::unordered_multimap<const pb::Style*, size_t> use_numbers_;
+  std::map<std::pair<int, PartSetup>, size_t> use_numbers_;
+  // One for each of the scene's styles.
+  std::vector<StyleFacts> styles_;
   SortedView sorted_;
   ViewPlan result_;
 };

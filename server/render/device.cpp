@@ -7,7 +7,8 @@ namespace chiaro::render {
 Device::Device(const gl::ProgramOptions& program_options, bool time_passes)
     : programs(program_options),
       stopwatch(time_passes),
-      meshes([this](const frame::ProgramSource& program) { use(program); }) {
+      meshes([this](const frame::ProgramSource& program) { use(program); }),
+      is_software(program_options.software) {
   set_values(nullptr);
   glClipControl(GL_LOWER_LEFT, GL_ZERO_TO_ONE);
   glEnable(GL_SCISSOR_TEST);
@@ -30,12 +31,20 @@ Device::Device(const gl::ProgramOptions& program_options, bool time_passes)
   glSamplerParameteri(depth_sampler_.get(), GL_TEXTURE_COMPARE_FUNC, GL_GEQUAL);
 }
 
+void Device::end_step() {
+  stopwatch.stop();
+  std::exchange(last_step_, gl::Fence::after_queued_work()).wait();
+}
+
+void Device::forget_results() {
+  cache.clear();
+  part_table_.reset();
+  parts_.reset();
+}
+
 size_t Device::trim(size_t budget) {
   // Attached or bound, a texture would outlive its deletion.
   unbind();
-  // A step that failed may have left either half uploaded.
-  part_table_.reset();
-  parts_.reset();
   constexpr size_t idle_bytes = size_t{256} << 20;
   constexpr size_t max_cached_passes = 512;
   size_t evicted = 0;
@@ -48,10 +57,10 @@ size_t Device::trim(size_t budget) {
   const auto room_beside = [&](size_t other) { return budget - std::min(budget, other); };
   evicted += images.evict(room_beside(targets.bytes() + meshes.bytes()));
   evicted += meshes.evict(room_beside(targets.bytes() + images.bytes()));
-  cache.begin_step();
-  meshes.begin_step();
-  images.begin_step();
-  programs.begin_step();
+  cache.begin_sample();
+  meshes.begin_sample();
+  images.begin_sample();
+  programs.begin_sample();
   return evicted;
 }
 

@@ -22,9 +22,17 @@ class Device {
   std::atomic<uint64_t> geometry_passes = 0;
   std::atomic<uint64_t> feature_passes = 0;
 
-  // Gets back under the budget after a step. Returns how many things had to go.
+  const bool is_software;
+
+  // Starts the work that has been queued, and waits for all before it. So the device always has
+  // work, and never more than two steps of it.
+  void end_step();
+  // Gets back under the budget after a sample. Returns how many things had to go.
   size_t trim(size_t budget);
   size_t bytes() const { return targets.bytes() + meshes.bytes() + images.bytes(); }
+
+  // After an error, nothing that was uploaded or drawn can be trusted.
+  void forget_results();
 
   void use(const frame::ProgramSource& program);
   void set_frame(const frame::FrameBlock& block);
@@ -54,6 +62,7 @@ class Device {
   gl::Handle depth_sampler_ = gl::make_sampler();
   gl::Handle query_ = gl::make_query(GL_ANY_SAMPLES_PASSED);
   size_t part_stride_ = 0;
+  gl::Fence last_step_;
 
   // What is bound or uploaded now.
   const frame::ProgramSource* program_ = nullptr;

@@ -12,44 +12,52 @@ FrameJob::FrameJob(Device& device, std::shared_ptr<const frame::PassList> list,
   for (size_t i = 0; i < list_->passes.size(); i = std::max(list_->end_of_run(i), i + 1)) {
     if (list_->passes[i].rate == frame::Rate::per_sample) ++runs;
   }
-  step_count_ = list_->tiles.size() * runs * list_->samples;
+  sample_count_ = list_->tiles.size() * runs * list_->samples;
   device_.cache.drop_outdated(cache_owner_, *list_);
 }
 
-bool FrameJob::step() {
-  if (next_tile_ == list_->tiles.size()) return true;
+FrameJob::Progress FrameJob::step() {
+  if (next_tile_ == list_->tiles.size()) return Progress::picture_done;
   if (!runner_) runner_.emplace(device_, *list_, list_->tiles[next_tile_], cache_owner_, picture);
-  ++steps_done_;
-  if (!advance(*runner_)) {
-    // The step's time counts against this job, and not against the next one to draw.
-    glFinish();
-    return false;
+  const Progress progress = advance(*runner_);
+  if (next_pass_ == list_->passes.size()) {
+    runner_.reset();
+    next_pass_ = 0;
+    if (++next_tile_ == list_->tiles.size()) return Progress::picture_done;
   }
-  runner_.reset();
-  next_pass_ = 0;
-  return ++next_tile_ == list_->tiles.size();
+  device_.end_step();
+  return progress;
 }
 
-bool FrameJob::advance(PassRunner& runner) {
+FrameJob::Progress FrameJob::advance(PassRunner& runner) {
   const std::vector<frame::Pass>& passes = list_->passes;
-  bool has_drawn_sample = false;
+  const auto repeats = [&](size_t index) {
+    return index < passes.size() && passes[index].rate == frame::Rate::per_sample;
+  };
+  WorkMeter meter(device_.is_software);
+  const frame::Sample sample = frame::sample_of(next_sample_, list_->samples);
+  Progress progress = Progress::within_sample;
   while (next_pass_ < passes.size()) {
-    if (passes[next_pass_].rate == frame::Rate::per_frame) {
-      runner.run(passes[next_pass_++], {});
-      continue;
+    const bool is_repeated = repeats(next_pass_);
+    if (is_repeated && progress == Progress::sample_done) return progress;
+    if (is_repeated && !repeats(next_pass_ - 1)) run_start_ = next_pass_;
+    if (!runner.run(passes[next_pass_], is_repeated ? sample : frame::Sample(), meter)) {
+      return progress;
     }
-    if (std::exchange(has_drawn_sample, true)) return false;
-    const size_t end = list_->end_of_run(next_pass_);
-    const frame::Sample sample = frame::sample_of(next_sample_, list_->samples);
-    for (size_t i = next_pass_; i < end; ++i) runner.run(passes[i], sample);
+    ++next_pass_;
+    if (!is_repeated || repeats(next_pass_)) continue;
+    progress = Progress::sample_done;
+    ++samples_done_;
     next_sample_ = (next_sample_ + 1) % list_->samples;
-    if (next_sample_ == 0) next_pass_ = end;
+    if (next_sample_ != 0) next_pass_ = run_start_;
   }
-  return true;
+  return Progress::sample_done;
 }
 
 double FrameJob::progress() const {
-  return step_count_ == 0 ? 1 : static_cast<double>(steps_done_) / static_cast<double>(step_count_);
+  return sample_count_ == 0
+             ? 1
+             : static_cast<double>(samples_done_) / static_cast<double>(sample_count_);
 }
 
 }  // namespace chiaro::render

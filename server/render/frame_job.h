@@ -11,16 +11,17 @@ class FrameJob {
   FrameJob(const FrameJob&) = delete;
   FrameJob& operator=(const FrameJob&) = delete;
 
-  // Draws one sample of one tile, with the passes for the frame before and after it. True once the
-  // picture is complete.
-  bool step();
+  enum class Progress { within_sample, sample_done, picture_done };
+
+  // Draws until a sample of a tile is done, with the passes for the frame before and after it, or
+  // until it has queued as much work as one step may.
+  Progress step();
   double progress() const;
 
   codec::Picture picture;
 
  private:
-  // True once the tile is complete.
-  bool advance(PassRunner& runner);
+  Progress advance(PassRunner& runner);
 
   Device& device_;
   std::shared_ptr<const frame::PassList> list_;
@@ -29,8 +30,11 @@ class FrameJob {
   size_t next_tile_ = 0;
   size_t next_pass_ = 0;
   int next_sample_ = 0;
-  size_t steps_done_ = 0;
-  size_t step_count_ = 0;
+  // The first pass of the run that is being repeated for each sample.
+  size_t run_start_ = 0;
+  // In all tiles and runs.
+  size_t samples_done_ = 0;
+  size_t sample_count_ = 0;
 };
 
 }  // namespace chiaro::render

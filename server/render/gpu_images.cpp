@@ -38,7 +38,7 @@ GLuint GpuImages::cached(const std::string& key, const std::shared_ptr<const voi
     bytes_ += entry.bytes;
     found = entries_.emplace(key, std::move(entry)).first;
   }
-  found->second.last_step = step_;
+  found->second.last_sample = sample_;
   if (source) found->second.source = source;
   return found->second.texture.get();
 }
@@ -90,22 +90,22 @@ void GpuImages::bind(int unit, const ImageUse& use) {
   glBindSampler(unit, sampler.get());
 }
 
-void GpuImages::begin_step() {
+void GpuImages::begin_sample() {
   std::erase_if(entries_, [&](const auto& entry) {
     if (!entry.second.source.expired()) return false;
     bytes_ -= entry.second.bytes;
     return true;
   });
-  ++step_;
+  ++sample_;
 }
 
 size_t GpuImages::evict(size_t budget) {
   if (bytes_ <= budget) return 0;
   std::vector<decltype(entries_)::iterator> idle;
   for (auto entry = entries_.begin(); entry != entries_.end(); ++entry) {
-    if (entry->second.last_step != step_) idle.push_back(entry);
+    if (entry->second.last_sample != sample_) idle.push_back(entry);
   }
-  std::ranges::sort(idle, {}, [](const auto& entry) { return entry->second.last_step; });
+  std::ranges::sort(idle, {}, [](const auto& entry) { return entry->second.last_sample; });
   size_t count = 0;
   for (; count < idle.size() && bytes_ > budget; ++count) {
     bytes_ -= idle[count]->second.bytes;

@@ -16,7 +16,7 @@ class GpuImages {
   void bind(int unit, const frame::Values& values) { bind_texels(unit, values, GL_RGBA32F); }
 
   // Frees what no frame can ask for again. What is used from now on is safe from `evict`.
-  void begin_step();
+  void begin_sample();
   // Frees what was used longest ago, down to `budget`. Returns how many went.
   size_t evict(size_t budget);
 
@@ -28,7 +28,7 @@ class GpuImages {
     size_t bytes = 0;
     // For a table.
     gl::Handle buffer;
-    uint64_t last_step = 0;
+    uint64_t last_sample = 0;
     // Once its source has gone, nothing can ask for it again.
     std::weak_ptr<const void> source;
   };
@@ -46,7 +46,7 @@ class GpuImages {
   std::map<std::array<int, 3>, gl::Handle> samplers_;
   std::unordered_map<std::string, Entry> entries_;
   size_t bytes_ = 0;
-  uint64_t step_ = 0;
+  uint64_t sample_ = 0;
 };
 
 }  // namespace chiaro::render

@@ -5,7 +5,7 @@
 namespace chiaro::render {
 namespace {
 
-// A pose that so many steps have not drawn gives its buffers up. Skinning it again is cheap.
+// A pose that so many samples have not drawn gives its buffers up. Skinning it again is cheap.
 constexpr uint64_t pose_life = 2;
 
 // Up to four of a vertex's joints, with weights that sum to 1 over all of them.
@@ -104,7 +104,7 @@ GpuMeshes::Entry& GpuMeshes::entry_of(const SharedMesh& mesh) {
     entry.mesh = mesh;
     entry.is_skinned = mesh->skinning() != nullptr;
   }
-  if (std::exchange(entry.last_step, step_) == step_) return entry;
+  if (std::exchange(entry.last_sample, sample_) == sample_) return entry;
   if (mesh->shared_rest()) entry_of(mesh->shared_rest());
   if (entry.is_skinned) entry_of(mesh->skinning()->source);
   return entry;
@@ -282,6 +282,13 @@ void GpuMeshes::bind(const frame::MeshDraw& draw, frame::Channels channels) {
   if (std::exchange(bound_array_, array) != array) glBindVertexArray(array);
 }
 
+std::shared_ptr<void> GpuMeshes::pin(const SharedMesh& mesh) {
+  std::erase_if(pins_, [](const auto& old) { return old.expired(); });
+  auto token = std::make_shared<SharedMesh>(mesh);
+  pins_.push_back(token);
+  return token;
+}
+
 void GpuMeshes::bind_none() { glBindVertexArray(bound_array_ = empty_array_.get()); }
 
 void GpuMeshes::erase(uint64_t id) {
@@ -299,18 +306,21 @@ void GpuMeshes::free_spare_buffers() {
   for (const Buffer& buffer : std::exchange(spare_buffers_, {})) bytes_ -= buffer.bytes;
 }
 
-void GpuMeshes::begin_step() {
+void GpuMeshes::begin_sample() {
   // A buffer that is still bound would outlive its deletion.
   bind_none();
   free_spare_buffers();
   std::vector<uint64_t> stale;
   for (const auto& [id, entry] : entries_) {
-    if (entry.mesh.expired() || (entry.is_skinned && entry.last_step + pose_life <= step_)) {
+    if (entry.mesh.expired() || (entry.is_skinned && entry.last_sample + pose_life <= sample_)) {
       stale.push_back(id);
     }
   }
   for (const uint64_t id : stale) erase(id);
-  ++step_;
+  ++sample_;
+  for (const auto& weak : pins_) {
+    if (const auto mesh = weak.lock()) entry_of(*mesh);
+  }
 }
 
 size_t GpuMeshes::evict(size_t budget) {
@@ -319,7 +329,7 @@ size_t GpuMeshes::evict(size_t budget) {
   // A deformed mesh is newer than those that it reads, and is never used later, so it goes first.
   std::vector<std::pair<uint64_t, uint64_t>> idle;
   for (const auto& [id, entry] : entries_) {
-    if (entry.last_step != step_) idle.emplace_back(entry.last_step, ~id);
+    if (entry.last_sample != sample_) idle.emplace_back(entry.last_sample, ~id);
   }
   std::ranges::sort(idle);
   size_t count = 0;

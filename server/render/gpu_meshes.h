@@ -17,12 +17,14 @@ class GpuMeshes {
   // Binds the vertex inputs of shaders/passes/geometry.vert, for a draw that stores `channels`. It
   // may change the program and texture unit 0.
   void bind(const frame::MeshDraw& draw, frame::Channels channels);
+  // The mesh stays on the GPU while the result is held.
+  std::shared_ptr<void> pin(const std::shared_ptr<const geometry::Mesh>& mesh);
   // For passes with no vertices.
   void bind_none();
 
   // Frees what no frame can ask for again, and poses that have gone out of use. What is used from
   // now on is safe from `evict`.
-  void begin_step();
+  void begin_sample();
   // Frees what was used longest ago, down to `budget`. Returns how many meshes went.
   size_t evict(size_t budget);
 
@@ -49,7 +51,7 @@ class GpuMeshes {
     bool is_skinned = false;
     std::map<std::string, Buffer> buffers;
     std::vector<std::pair<Inputs, gl::Handle>> vertex_arrays;
-    uint64_t last_step = 0;
+    uint64_t last_sample = 0;
   };
   using SharedMesh = std::shared_ptr<const geometry::Mesh>;
 
@@ -74,9 +76,10 @@ class GpuMeshes {
   gl::Handle empty_array_ = gl::make_vertex_array();
   gl::Handle joint_buffer_ = gl::make_buffer();
   gl::Handle joint_texture_ = gl::make_texture(GL_TEXTURE_BUFFER);
+  std::vector<std::weak_ptr<SharedMesh>> pins_;
   GLuint bound_array_ = 0;
   size_t bytes_ = 0;
-  uint64_t step_ = 1;
+  uint64_t sample_ = 1;
   uint64_t uploads_ = 0;
 };
 

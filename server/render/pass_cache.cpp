@@ -16,7 +16,7 @@ const PassCache::Results* PassCache::find(const std::string& owner, const frame:
   if (entries == owners_.end()) return nullptr;
   const auto found = entries->second.find(place_of(list, pass, tile));
   if (found == entries->second.end()) return nullptr;
-  found->second.last_step = step_;
+  found->second.last_sample = sample_;
   return &found->second.results;
 }
 
@@ -29,7 +29,7 @@ void PassCache::keep(const std::string& owner, const frame::PassList& list, cons
     const Place& old = entry.first;
     return old.key == place.key && old.tile[0] == place.tile[0] && old.tile[1] == place.tile[1];
   });
-  entries[place] = {std::move(results), step_};
+  entries[place] = {std::move(results), sample_};
 }
 
 void PassCache::drop_outdated(const std::string& owner, const frame::PassList& list) {
@@ -47,14 +47,14 @@ void PassCache::drop_outdated(const std::string& owner, const frame::PassList& l
 }
 
 bool PassCache::evict_oldest() {
-  uint64_t oldest = step_;
+  uint64_t oldest = sample_;
   for (const auto& [owner, entries] : owners_) {
-    for (const auto& [place, entry] : entries) oldest = std::min(oldest, entry.last_step);
+    for (const auto& [place, entry] : entries) oldest = std::min(oldest, entry.last_sample);
   }
-  if (oldest == step_) return false;
-  // The passes of one step are of little use without each other.
+  if (oldest == sample_) return false;
+  // The passes of one sample are of little use without each other.
   for (auto& [owner, entries] : owners_) {
-    std::erase_if(entries, [&](const auto& entry) { return entry.second.last_step == oldest; });
+    std::erase_if(entries, [&](const auto& entry) { return entry.second.last_sample == oldest; });
   }
   std::erase_if(owners_, [](const auto& owner) { return owner.second.empty(); });
   return true;

@@ -27,7 +27,7 @@ class PassCache {
   void clear() { owners_.clear(); }
 
   // What is used from now on is safe from `evict_oldest`.
-  void begin_step() { ++step_; }
+  void begin_sample() { ++sample_; }
   // False if there is nothing that it may evict.
   bool evict_oldest();
   size_t size() const;
@@ -43,14 +43,14 @@ class PassCache {
   };
   struct Entry {
     Results results;
-    uint64_t last_step = 0;
+    uint64_t last_sample = 0;
   };
 
   static Place place_of(const frame::PassList& list, const frame::Pass& pass,
                         const frame::Tile& tile);
 
   std::map<std::string, std::map<Place, Entry>> owners_;
-  uint64_t step_ = 0;
+  uint64_t sample_ = 0;
 };
 
 }  // namespace chiaro::render

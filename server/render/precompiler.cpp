@@ -19,7 +19,7 @@ constexpr std::chrono::milliseconds cache_delay{15};
 void warm_up(Device& device, const std::shared_ptr<const frame::PassList>& passes) {
   try {
     FrameJob job(device, passes, {});
-    while (!job.step()) continue;
+    while (job.step() != FrameJob::Progress::picture_done) continue;
     gl::Context::check_errors();
   } catch (const std::exception& error) {
     spdlog::warn("cannot compile shaders ahead: {}", one_line(error.what(), 500));

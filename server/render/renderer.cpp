@@ -14,7 +14,7 @@ struct Renderer::State {
         info{context.renderer(), context.version(), context.is_software()},
         budget(options.memory_budget) {}
 
-  void end_step() {
+  void end_sample() {
     device.stopwatch.stop();
     evictions += device.trim(budget);
     gpu_bytes = device.bytes();
@@ -34,7 +34,7 @@ struct Renderer::State {
 
 namespace {
 
-// Checks for GL errors, and gets back within the memory budget, after each step.
+// Checks for GL errors after each step, and gets back within the memory budget after each sample.
 class CheckedJob : public RenderJob {
  public:
   CheckedJob(Renderer::State& state, std::shared_ptr<const frame::PassList> passes,
@@ -43,14 +43,13 @@ class CheckedJob : public RenderJob {
 
   bool step() override {
     try {
-      const bool done = job_.step();
+      const FrameJob::Progress progress = job_.step();
       gl::Context::check_errors();
-      state_.end_step();
-      return done;
+      if (progress != FrameJob::Progress::within_sample) state_.end_sample();
+      return progress == FrameJob::Progress::picture_done;
     } catch (...) {
-      // After a GL error, no cached pass can be trusted.
-      state_.device.cache.clear();
-      state_.end_step();
+      state_.device.forget_results();
+      state_.end_sample();
       // A reset makes any call fail, so it is the likelier cause.
       gl::Context::check_errors();
       throw;
@@ -83,7 +82,7 @@ std::unique_ptr<RenderJob> Renderer::start(std::shared_ptr<const frame::PassList
 
 void Renderer::forget(const std::string& cache_name) {
   state_->device.cache.forget(cache_name);
-  state_->end_step();
+  state_->end_sample();
 }
 
 std::map<std::string, uint64_t> Renderer::counters() const {

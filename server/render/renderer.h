@@ -40,9 +40,10 @@ struct RendererInfo {
 class RenderJob {
  public:
   virtual ~RenderJob() = default;
-  // Draws one sample of one tile and waits for it. True once the picture is complete.
+  // Draws a bounded piece of the frame, at most one sample of one tile. True once the picture is
+  // complete.
   virtual bool step() = 0;
-  // The share of the steps that is done.
+  // The share of the samples that is done.
   virtual double progress() const = 0;
   virtual codec::Picture take_picture() = 0;
 };

@@ -17,7 +17,8 @@ namespace chiaro::scene {
 namespace {
 
 using SharedVertices = std::shared_ptr<const geometry::Vertices>;
-using Styles = std::unordered_map<std::string_view, const pb::Style*>;
+// Indices among the scene's styles.
+using Styles = std::unordered_map<std::string_view, int>;
 
 glm::dmat4 matrix_of(const pb::Object& object) {
   Transform transform;
@@ -43,7 +44,7 @@ SharedVertices cached_vertices(const pb::Track& track, double time, AssetLibrary
 }
 
 void apply_slot(const pb::Slot& slot, const Styles& styles, Part& part) {
-  if (slot.has_style()) part.style = styles.at(slot.style());
+  if (slot.has_style()) part.style_index = styles.at(slot.style());
   if (!slot.has_base_color()) return;
   const Rgba color = channels_of(slot.base_color(), ColorSpace::linear);
   part.base_color = {color[0], color[1], color[2], color[3]};
@@ -107,11 +108,12 @@ void add_parts(Stage& stage, int index, double time, const geometry::Vertices* v
                 .object = index,
                 .node = static_cast<uint32_t>(i),
                 .material = &material,
-                .style = styles.at(object.source->style())};
+                .style_index = styles.at(object.source->style())};
       if (const auto& color = material.base_color(); !color.empty()) {
         part.base_color = {color[0], color[1], color[2], color[3]};
       }
       if (slot != slots.end()) apply_slot(*slot->second, styles, part);
+      part.style = &stage.scene.styles(part.style_index);
       part.bounds = part.mesh->submesh_bounds(submesh).transformed(part.matrix);
       stage.bounds.add(part.bounds);
       stage.parts.push_back(std::move(part));
@@ -208,7 +210,8 @@ Stage::Stage(const pb::Scene& stored, double time, double aspect,
       animated(with_tracks ? std::move(with_tracks) : animated_scene(stored, time)),
       scene(*animated) {
   Styles styles;
-  for (const pb::Style& style : scene.styles()) styles[style.name()] = &style;
+  styles.reserve(scene.styles_size());
+  for (int i = 0; i < scene.styles_size(); ++i) styles[scene.styles(i).name()] = i;
   std::unordered_map<std::string_view, const pb::Track*> caches;
   for (const pb::Track& track : scene.tracks()) {
     if (track.target().ends_with(".vertices")) caches[track.target()] = &track;

@@ -28,6 +28,8 @@ struct Part {
   uint32_t node = 0;
   const v1::Material* material = nullptr;
   const v1::Style* style = nullptr;
+  // The style's index among the scene's.
+  int style_index = 0;
   // Linear colour. Empty if neither the material nor the slot states one.
   std::optional<glm::dvec4> base_color;
   // No part of the mesh is hidden, or drawn other than opaque.

@@ -8,8 +8,9 @@ namespace chiaro::shading {
 
 bool Variant::operator==(const Variant& other) const {
   const auto members = [](const Variant& of) {
-    return std::tie(of.painted_layers, of.has_base_color, of.is_textured, of.is_blended,
-                    of.receives_shadows, of.has_reflection, of.is_in_mirror, of.roles, *of.view);
+    return std::tie(of.key_light, of.painted_layers, of.has_base_color, of.is_textured,
+                    of.is_blended, of.receives_shadows, of.has_reflection, of.is_in_mirror,
+                    of.roles, *of.view);
   };
   return members(*this) == members(other);
 }

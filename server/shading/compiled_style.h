@@ -12,6 +12,8 @@ struct Variant {
   std::shared_ptr<const std::string> view;
   // The object's own roles, serialised.
   std::string roles;
+  // The index of the object's key light, which other styles' layers have a say in.
+  int key_light = -1;
   // A bit for each layer that has paint.
   uint64_t painted_layers = 0;
   // The material, the slot or the vertices give a colour; some of that comes from the G-buffer.

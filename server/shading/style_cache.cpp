@@ -51,14 +51,16 @@ std::shared_ptr<const CompiledStyle> StyleCache::compiled(const pb::Style& style
 
 std::shared_ptr<const StyleInstance> StyleCache::get(const pb::Style& style,
                                                      const CompileContext& context) {
-  std::string key = style.SerializePartialAsString();
+  // Reused, since this runs for every style in every frame.
+  thread_local std::string key;
+  style.SerializePartialToString(&key);
   if (auto known = find(by_content_, key, context.variant)) return known;
   // `LiveStyle` cannot move, so the instance is made in place.
   const std::shared_ptr<StyleInstance> instance(
       new StyleInstance{compiled(style, context), LiveStyle(style)});
   instance->values = instance->compiled->values_of(instance->live);
   const size_t bytes = key.size();
-  keep<StyleInstance>(by_content_, std::move(key), context.variant, instance, bytes);
+  keep<StyleInstance>(by_content_, std::exchange(key, {}), context.variant, instance, bytes);
   return instance;
 }
 

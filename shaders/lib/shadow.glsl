@@ -50,21 +50,30 @@ float cast_shadow(sampler2DArrayShadow depths, ShadowMap map, Surface s, vec3 l)
   q += normal * (2.0 * texel + 0.2 * radius);
   int taps = map.grain.y > 0.0 ? 16 : 4;
   // Pairs of opposite taps on a spiral, so that the edge stays where it is.
-  vec2 heading = rotation(frame.phase * 180.0 + 20.0)[0];
+  vec2 first_heading = rotation(frame.phase * 180.0 + 20.0)[0];
   const mat2 turn = mat2(0.36237489, 0.93203242, -0.93203242, 0.36237489);
-  vec2 lit = vec2(0);
-  int i = 0;
+  float near_share = smoothstep(0.05, 0.3, min(facing, dot(s.n, l)));
+  // Only a narrow band about the terminator needs both layers.
+  bool is_far = near_share == 0.0;
+  float shadow = 0.0;
+  bool needs_far;
   do {
-    // Each tap slides along the light's ray onto the surface's plane, which cannot shadow itself.
-    vec3 aside = vec3(heading * radius * sqrt(float(i | 1) / float(taps)), 0.0);
-    float under = -dot(aside, normal);
-    float slide = under / max(abs(facing), 0.25);
-    vec3 tap = q + aside + to_light * slide + normal * (under - slide * abs(facing));
-    // A solid's far side curls back toward the light, so there the taps are lifted clear of it.
-    lit += vec2(is_lit(depths, map, 2 * face, tap),
-                is_lit(depths, map, 2 * face + 1, q + aside + normal * radius));
-    heading = (i & 1) == 0 ? -heading : turn * heading;
-  } while (++i < taps);
-  vec2 shadow = 1.0 - lit / float(taps);
-  return mix(shadow.y, shadow.x, smoothstep(0.05, 0.3, min(facing, dot(s.n, l))));
+    vec2 heading = first_heading;
+    float lit = 0.0;
+    int i = 0;
+    do {
+      // Each tap slides along the light's ray onto the surface's plane, which cannot shadow itself.
+      vec3 aside = vec3(heading * radius * sqrt(float(i | 1) / float(taps)), 0.0);
+      float under = -dot(aside, normal);
+      float slide = under / max(abs(facing), 0.25);
+      vec3 tap = q + aside + to_light * slide + normal * (under - slide * abs(facing));
+      // A solid's far side curls back toward the light, so there the taps are lifted clear of it.
+      lit += is_lit(depths, map, 2 * face + int(is_far), is_far ? q + aside + normal * radius : tap);
+      heading = (i & 1) == 0 ? -heading : turn * heading;
+    } while (++i < taps);
+    shadow += (1.0 - lit / float(taps)) * (is_far ? 1.0 - near_share : near_share);
+    needs_far = !is_far && near_share < 1.0;
+    is_far = true;
+  } while (needs_far);
+  return shadow;
 }

@@ -5,6 +5,8 @@
 
 layout(binding = 18) uniform sampler2D base_map;
 layout(binding = 19) uniform sampler2D normal_map;
+// A large part is drawn in pieces. This is the number of the piece's first triangle.
+layout(location = 9) uniform uint first_triangle;
 
 // The planner defines the name of each texture that this round writes as its location.
 #ifdef SURFACE
@@ -90,7 +92,7 @@ void main() {
   shape.x = pack_direction(direction_or(tangent, meridian(n, part.object_up)));
 #endif
 #ifdef TRIANGLES
-  shape.w = uint(gl_PrimitiveID);
+  shape.w = first_triangle + uint(gl_PrimitiveID);
 #endif
 #ifdef CURVATURES
   shape.z = pack_pair(gl_FrontFacing ? point.curvatures : -point.curvatures.yx);

@@ -37,7 +37,7 @@ void time_planning(int rounds) {
     scene.mutable_camera()->set_position(0, 0.01 * round);
     const auto start = std::chrono::steady_clock::now();
     declare_passes(
-        *prepare_frame(scene, sized(1920, 1080), {}, staging.library, staging.styles).plan, {});
+        *prepare_frame(scene, sized(1920, 1080), {}, {staging.library, staging.styles}).plan, {});
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
     seconds.at(round % 2).push_back(taken.count());
   }

@@ -1,11 +1,15 @@
 """Whole shots in a live view: the crowd of tests/support/crowd.py."""
 
 import statistics
+import tempfile
+import threading
 
+from support import meshes
 from support.crowd import crowd
 from support.daemon import Daemon
 
-from bench.measure import WARM_UP_ROUNDS, Row, bunny_scene, camera_at, ms, timed
+import chiaro
+from bench.measure import WARM_UP_ROUNDS, Row, bunny_scene, camera_at, mb, ms, staged, timed
 
 SIZE = (1920, 1080)
 # The driver then accepts every call and draws nothing.
@@ -75,3 +79,49 @@ def many_styles(rounds):
         ):
             base, time = alternating([frame_after(view, recolor) for view in (one, many)], rounds)
     yield ratio_row("A colour edit in the crowd: 100 styles, over one", time, base, 1.4)
+
+
+def larger_crowd(rounds):
+    figures = []
+    for times in (1, 10):
+        with Daemon(env=NO_DRAWING) as daemon:
+            scene = staged_crowd(daemon.connect(), figures=20 * times, props=1000 * times)
+            with scene.view(SIZE, samples=1) as view:
+                [time] = alternating([frame_after(view, playback)], rounds)
+            figures.append((time, daemon.memory("VmHWM")))
+    for measure, show, (small, large) in zip(["playback", "peak memory"], [ms, mb], zip(*figures)):
+        yield Row(
+            f"No drawing, {measure}: the crowd; ten times the crowd",
+            f"{show(small)}; {show(large)}, {large / small:.1f}×", "≤ 10×", large <= 10 * small,
+        )
+
+
+def many_triangles(server):
+    torus = server.upload(chiaro.mesh_blob(**meshes.bumpy_torus(5_000_000)))
+    return {f"torus{i}": {"model": torus, "translation": [0, 0, -i]} for i in range(16)}, {}
+
+
+def new_shaders(_server):
+    blends = ["normal", "add", "multiply", "screen", "overlay"]
+    styles = {
+        f"s{i}": {"layers": [{"blend": blends[i // 5**place % 5], "primitive": {}} for place in range(4)]}
+        for i in range(200)
+    }
+    return {name: {"model": "builtin:sphere", "style": name, "scale": 0.1} for name in styles}, styles
+
+
+def beside_heavy_work(_rounds):
+    for label, heavy in [("80 million triangles", many_triangles), ("200 new shaders", new_shaders)]:
+        with tempfile.TemporaryDirectory() as cache, Daemon(env={"XDG_CACHE_HOME": cache}) as daemon:
+            server = daemon.connect(user="heavy")
+            shot = staged(server, *heavy(server), name="heavy")
+            worker = threading.Thread(target=shot.render, args=(SIZE, 1))
+            ball = staged(daemon.connect(user="artist"), {"ball": {"model": "builtin:sphere"}})
+            with ball.view((320, 180), samples=1) as view:
+                view.frame()
+                worker.start()
+                waits = []
+                while worker.is_alive():
+                    waits.append(timed(frame_after(view, orbit), len(waits)))
+        longest = max(waits)
+        yield Row(f"A small view's longest wait beside {label}", ms(longest), "≤ 250 ms", longest <= 0.25)

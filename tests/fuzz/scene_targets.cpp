@@ -73,7 +73,7 @@ void plan_frames(const pb::Scene& scene) {
   settings.set_samples(1);
   settings.set_time(0.5);
   static shading::StyleCache styles;
-  plan::declare_passes(*plan::prepare_frame(scene, settings, {}, library(), styles).plan, {});
+  plan::declare_passes(*plan::prepare_frame(scene, settings, {}, {library(), styles}).plan, {});
 }
 
 pb::Edit edit_of(std::string_view line) {

@@ -37,7 +37,7 @@ void render(Daemon& daemon, Call& call) {
                              call.caller, stop);
 
   plan::PreparedFrame prepared =
-      plan::prepare_frame(*scene.document, settings, {}, daemon.library, *daemon.style_cache);
+      plan::prepare_frame(*scene.document, settings, {}, daemon.plan_resources());
   auto passes =
       plan::declare_passes(*std::exchange(prepared.plan, nullptr),
                            {static_cast<int>(settings.samples()), format_for(settings.encoding())});

@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "proto/base/limits.h"
+#include "server/plan/prepare.h"
 #include "server/scene/library.h"
 #include "server/service/core/blob_access.h"
 #include "server/service/core/jobs.h"
@@ -15,10 +16,6 @@
 #include "server/service/transport/call.h"
 #include "server/store/storage.h"
 
-namespace chiaro::shading {
-class StyleCache;
-}  // namespace chiaro::shading
-
 namespace chiaro::service {
 
 inline constexpr uint64_t views_at_once = 64;
@@ -28,6 +25,8 @@ inline constexpr uint64_t pixels_in_all_views = 4 * limits::view_pixels;
 // What all calls share.
 struct Daemon {
   explicit Daemon(const Options& chosen);
+
+  plan::Resources plan_resources() { return {library, *style_cache, options.gpu_memory}; }
 
   Options options;
   Watchdog watchdog;

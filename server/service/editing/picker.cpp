@@ -49,7 +49,7 @@ paint::PickBuffer Picker::draw(const Region& region, const shading::PickRequest&
                                glm::dvec2 jitter) const {
   const auto picks = std::make_shared<paint::PickBuffer>(paint::PickBuffer{region, jitter});
   daemon_.scheduler.draw(
-      {plan::declare_pick(stage_, width(), request, picks, daemon_.library, *daemon_.style_cache),
+      {plan::declare_pick(stage_, width(), request, picks, daemon_.plan_resources()),
        "pick " + caller_.user_id, Urgency::quick, caller_.client, daemon_.views.used() > 0},
       {});
   return std::move(*picks);

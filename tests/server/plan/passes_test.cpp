@@ -188,13 +188,50 @@ TEST_F(Passes, ALightsStructurePicksTheShaderAndItsNumbersDoNot) {
   EXPECT_NE(compiled("{direction: [1, 1, 1]}")->text, compiled("{position: [1, 1, 1]}")->text);
 }
 
+TEST_F(Passes, AnotherStylesLayerCanChangeTheKeyLight) {
+  pb::Scene scene =
+      ball("{primitive: {}}", "lights: {a: {direction: [1, 1, 1]}, b: {position: [-3, 0, 1]}}");
+  const auto before = plan(scene).outputs[0].view.batches[0].style;
+  scene.add_styles()->add_layers()->set_light("a");
+  const auto after = plan(scene).outputs[0].view.batches[0].style;
+  EXPECT_NE(after->text, before->text);
+  EXPECT_EQ(after->text, Staging().plan(scene).outputs[0].view.batches[0].style->text);
+}
+
+TEST_F(Passes, LayersBehindCoverOnlyWhatCanBeSeenThrough) {
+  const frame::PassList list = passes(scene_from(R"(
+camera: {position: [0, 0, 8], target: [0, 0, 0]}
+objects:
+  wall: {model: "builtin:plane", style: solid, scale: 9}
+  pane: {model: "builtin:plane", style: thin, scale: 0.1, translation: [0, 0, 1]}
+styles: {solid: {layers: [{}]}, thin: {layers: [{opacity: 0.5}]}}
+)"),
+                                      {}, sized(1920, 1080));
+  for (const frame::Pass& pass : list.passes) {
+    // The pane is 58 pixels wide.
+    EXPECT_EQ(pass.region.width < 100, pass.condition.has_value());
+  }
+}
+
+TEST_F(Passes, ACubeFaceDrawsOnlyTheCastersBeforeIt) {
+  std::string yaml = "lights: {key: {position: [0, 0, 0], shadows: true}}\nobjects:\n";
+  for (const char* place : {"9, 0, 0", "-9, 0, 0", "0, 9, 0"}) {
+    yaml +=
+        fmt::format("  at{}: {{model: 'builtin:sphere', translation: [{}]}}\n", yaml.size(), place);
+  }
+  std::vector<size_t> casters;
+  const FramePlan planned = plan(scene_from(yaml));
+  for (const auto& face : planned.shadows.at(0).faces) casters.push_back(face->draws.size());
+  EXPECT_THAT(casters, testing::UnorderedElementsAre(1, 1, 1, 0, 0, 0));
+}
+
 TEST(StyleCache, StartsAfreshPastItsBudget) {
   Staging staging;
   shading::StyleCache small(1);
-  for (int i = 0; i < 3; ++i) prepare_frame(ball("{}"), sized(8, 8), {}, staging.library, small);
+  for (int i = 0; i < 3; ++i) prepare_frame(ball("{}"), sized(8, 8), {}, {staging.library, small});
   EXPECT_EQ(small.compile_count(), 1);
-  prepare_frame(ball("{lines: {}}"), sized(8, 8), {}, staging.library, small);
-  prepare_frame(ball("{}"), sized(8, 8), {}, staging.library, small);
+  prepare_frame(ball("{lines: {}}"), sized(8, 8), {}, {staging.library, small});
+  prepare_frame(ball("{}"), sized(8, 8), {}, {staging.library, small});
   EXPECT_EQ(small.compile_count(), 3);
 }
 

@@ -44,7 +44,7 @@ struct Staging {
   shading::StyleCache styles;
 
   FramePlan plan(const pb::Scene& scene, const pb::RenderSettings& settings = sized(192, 108)) {
-    return *prepare_frame(scene, settings, {}, library, styles).plan;
+    return *prepare_frame(scene, settings, {}, {library, styles}).plan;
   }
 };
 

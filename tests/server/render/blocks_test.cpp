@@ -29,7 +29,8 @@ class Blocks : public testing::Test {
     for (size_t i = 0; i < std::min(gbuffer_textures.size(), max_color_attachments); ++i) {
       defines += fmt::format("#define {} {}\n", gbuffer_textures.at(i).name, i);
     }
-    for (const char* name : {"TANGENTS", "CURVATURES", "BASE_MAP", "NORMAL_MAP", "COLORS"}) {
+    for (const char* name :
+         {"TANGENTS", "CURVATURES", "BASE_MAP", "NORMAL_MAP", "COLORS", "TRIANGLES"}) {
       defines += define_if(true, name);
     }
     link(make_program(defines + include_line("passes/geometry.vert"),
@@ -119,8 +120,22 @@ TEST_F(Blocks, VertexInputsAndMapsMatch) {
                                                                {"attributes", attributes},
                                                                {"smoothed[0]", smoothed}}));
   EXPECT_EQ(resources(GL_PROGRAM_INPUT, GL_ARRAY_SIZE)["smoothed[0]"], input_count - smoothed);
+  EXPECT_EQ(resources(GL_UNIFORM, GL_LOCATION)["first_triangle"], first_triangle_location);
   EXPECT_EQ(unit_of("base_map"), texture_unit::base_map);
   EXPECT_EQ(unit_of("normal_map"), texture_unit::normal_map);
+}
+
+TEST_F(Blocks, SkinningInputsMatch) {
+  using enum skin::Input;
+  link(make_program("#define EIGHT_JOINTS\n" + include_line("passes/skin.vert"),
+                    "void main() {}\n"));
+  EXPECT_EQ(resources(GL_PROGRAM_INPUT, GL_LOCATION), (Numbers{{"position", position},
+                                                               {"normal", normal},
+                                                               {"joints[0]", joints},
+                                                               {"weights[0]", weights}}));
+  EXPECT_EQ(unit_of("joint_rows"), texture_unit::joints);
+  link(make_program("#define TANGENTS\n" + include_line("passes/skin.vert"), "void main() {}\n"));
+  EXPECT_EQ(resources(GL_PROGRAM_INPUT, GL_LOCATION)["tangent"], tangent);
 }
 
 TEST_F(Blocks, PartRowAndConstantsMatch) {
@@ -142,16 +157,17 @@ TEST_F(Blocks, TheGBufferIsReadWhereItIsBound) {
       {"TEXTURE", "texture_buffer"},     {"VERTEX_COLORS", "vertex_color_buffer"},
       {"REST", "rest_buffer"},           {"SMOOTHED", "smoothed_buffer"},
       {"ATTRIBUTES", "attribute_buffer"}};
-  std::string sum = "vec4(gbuffer_at(this_pixel)) + part_row(0, 0)";
+  std::string sum = "vec4(gbuffer_at(this_pixel)) + part_row(0, 0) + texelFetch(style_table, 0)";
   for (const auto& [name, sampler] : samplers) {
     sum += " + vec4(texelFetch(" + sampler + ", this_pixel, 0))";
   }
-  link(screen_program(include_line("lib/gbuffer.glsl") +
+  link(screen_program("#define MERGED\n" + include_line("lib/batch.glsl") +
                       "out vec4 color;\nvoid main() { color = " + sum + "; }\n"));
   for (size_t unit = 1; unit < gbuffer_textures.size(); ++unit) {
     EXPECT_EQ(unit_of(samplers.at(gbuffer_textures.at(unit).name)), unit);
   }
   EXPECT_EQ(unit_of("surface_buffer"), image_unit::surface);
+  EXPECT_EQ(unit_of("style_table"), texture_unit::style_table);
   EXPECT_EQ(unit_of("part_table"), texture_unit::part_table);
 }
 
