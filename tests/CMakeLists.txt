@@ -27,7 +27,6 @@ chiaro_unit_tests(service server/service chiaro_service)
 
 add_executable(planning_bench bench/planning.cpp)
 target_link_libraries(planning_bench PRIVATE chiaro_plan)
-target_compile_options(planning_bench PRIVATE -O0)
 set_target_properties(planning_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
 add_subdirectory(fuzz)

@@ -50,6 +50,8 @@ struct BoundUse {
   const StyleUse* use = nullptr;
   std::shared_ptr<const shading::StyleInstance> instance;
   shading::BoundStyle bound;
+  // Where its rows start among those of all the uses.
+  size_t first_value = 0;
 };
 
 // Equal for uses that one shader can draw, given the same filters. No number has a say in it.
@@ -95,6 +97,7 @@ class BatchBinder final : shading::ViewResources {
     std::vector<BoundUse> uses;
     std::vector<const BoundUse*> all;
     uses.reserve(view_.uses.size());
+    all.reserve(view_.uses.size());
     for (const StyleUse& use : view_.uses) {
       try {
         all.push_back(&uses.emplace_back(bind(use)));
@@ -184,8 +187,10 @@ class BatchBinder final : shading::ViewResources {
     current_ = &use;
     shading::Binder binder{context_for(use, *instance->compiled), instance->live, result_.filters,
                            use.finest_pixel};
-    shading::BoundStyle bound = instance->compiled->bind(instance->values, binder);
-    return {&use, std::move(instance), std::move(bound)};
+    const size_t first = values_.size();
+    values_.insert(values_.end(), instance->values.begin(), instance->values.end());
+    shading::BoundStyle bound = instance->compiled->bind(std::span(values_).subspan(first), binder);
+    return {&use, std::move(instance), std::move(bound), first};
   }
 
   // Returns the pixels that its parts can touch.
@@ -217,7 +222,8 @@ class BatchBinder final : shading::ViewResources {
     std::vector<glm::vec4> table;
     std::vector<glm::vec4>& own = is_merged ? table : shared;
     for (const BoundUse* member : members) {
-      own.insert(own.end(), member->bound.values.begin(), member->bound.values.end());
+      const auto rows = std::span(values_).subspan(member->first_value, batch.style->style_rows);
+      own.insert(own.end(), rows.begin(), rows.end());
       batch.region = hull(batch.region, complete_draws(*member, styles_so_far_++));
       batch.overhang = std::max(batch.overhang, member->bound.overhang);
       batch.reach = std::max(batch.reach, member->bound.reach);
@@ -241,6 +247,7 @@ class BatchBinder final : shading::ViewResources {
   std::shared_ptr<const std::string> structure_;
   // By `PartSetup::lighting`.
   std::map<int, Lighting> lightings_;
+  std::vector<glm::vec4> values_;
   const StyleUse* current_ = nullptr;
   size_t styles_so_far_ = 0;
 };

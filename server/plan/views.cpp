@@ -63,6 +63,7 @@ class ViewPlanner {
   };
 
   void measure() {
+    sorted_.uses.reserve(stage_.scene.styles_size());
     styles_.resize(stage_.scene.styles_size());
     object_bounds_.resize(stage_.objects.size());
     part_bounds_.reserve(stage_.parts.size());

@@ -1,5 +1,6 @@
 #include "server/scene/stage.h"
 
+#include <memory_resource>
 #include <unordered_map>
 #include <unordered_set>
 
@@ -18,7 +19,7 @@ namespace {
 
 using SharedVertices = std::shared_ptr<const geometry::Vertices>;
 // Indices among the scene's styles.
-using Styles = std::unordered_map<std::string_view, int>;
+using Styles = std::pmr::unordered_map<std::string_view, int>;
 
 glm::dmat4 matrix_of(const pb::Object& object) {
   Transform transform;
@@ -209,7 +210,8 @@ Stage::Stage(const pb::Scene& stored, double time, double aspect,
     : time(time),
       animated(with_tracks ? std::move(with_tracks) : animated_scene(stored, time)),
       scene(*animated) {
-  Styles styles;
+  std::pmr::monotonic_buffer_resource scratch;
+  Styles styles(&scratch);
   styles.reserve(scene.styles_size());
   for (int i = 0; i < scene.styles_size(); ++i) styles[scene.styles(i).name()] = i;
   std::unordered_map<std::string_view, const pb::Track*> caches;

@@ -70,8 +70,6 @@ struct BatchContext {
 };
 
 struct BoundStyle {
-  // What its shader reads as `STYLE(i)`.
-  std::vector<glm::vec4> values;
   std::vector<TextureUse> textures;
   // In pixels: how far its lines lie outside its parts, and how far from a pixel its shader reads.
   int overhang = 0;

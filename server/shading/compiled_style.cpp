@@ -57,7 +57,7 @@ std::vector<glm::vec4> CompiledStyle::values_of(const LiveStyle& live) const {
   return values;
 }
 
-BoundStyle CompiledStyle::bind(std::vector<glm::vec4> values, Binder& binder) const {
+BoundStyle CompiledStyle::bind(std::span<glm::vec4> values, Binder& binder) const {
   BoundStyle& bound = binder.result;
   bound.textures.reserve(textures.size());
   for (const TextureBinding& texture : textures) {
@@ -65,7 +65,6 @@ BoundStyle CompiledStyle::bind(std::vector<glm::vec4> values, Binder& binder) co
     bound.textures.push_back(texture.path.empty() ? get() : at_path(texture.path, get));
   }
   for (const auto& binding : frame_bindings) binding.fill(values, binder);
-  bound.values = std::move(values);
   return std::move(bound);
 }
 

@@ -39,7 +39,7 @@ struct ValueBinding {
   int count = 1;
   std::function<glm::dvec4(Source&)> get;
 
-  void fill(std::vector<glm::vec4>& values, Source& source) const {
+  void fill(std::span<glm::vec4> values, Source& source) const {
     const glm::vec4 numbers(get(source));
     for (int i = 0; i < count; ++i) values[row][first + i] = numbers[i];
   }
@@ -81,8 +81,8 @@ struct CompiledStyle {
 
   const frame::Program& program(const StyleDraw& draw) const;
   std::vector<glm::vec4> values_of(const LiveStyle& live) const;
-  // `values` come from `values_of`.
-  BoundStyle bind(std::vector<glm::vec4> values, Binder& binder) const;
+  // `values` start as those of `values_of`, and end as what the shader reads as `STYLE(i)`.
+  BoundStyle bind(std::span<glm::vec4> values, Binder& binder) const;
   // For a batch of `count` styles, which are numbered from `first`.
   std::vector<glm::vec4> shared_values(const BatchContext& context, size_t first,
                                        size_t count) const;

@@ -8,16 +8,19 @@ namespace chiaro::shading {
 namespace {
 
 template <typename Kind>
-std::map<int, const Kind*> by_field_number(MessageType type, const KindsByName<Kind>& kinds) {
-  std::map<int, const Kind*> numbered;
-  for (const auto& [name, kind] : kinds) numbered[field_named(type, name)->number()] = kind;
+std::vector<const Kind*> by_field_number(MessageType type, const KindsByName<Kind>& kinds) {
+  std::vector<const Kind*> numbered;
+  for (const auto& [name, kind] : kinds) {
+    const size_t number = field_named(type, name)->number();
+    numbered.resize(std::max(numbered.size(), number + 1));
+    numbered[number] = kind;
+  }
   return numbered;
 }
 
 template <typename Kind>
-const Kind& kind_at(const std::map<int, const Kind*>& kinds, const Message& message, int number) {
-  const auto found = kinds.find(number);
-  if (found != kinds.end()) return *found->second;
+const Kind& kind_at(const std::vector<const Kind*>& kinds, const Message& message, int number) {
+  if (number < std::ssize(kinds) && kinds[number] != nullptr) return *kinds[number];
   fail(Code::internal, "there is no shader code for {}", field_of(message, number)->full_name());
 }
 

@@ -200,8 +200,9 @@ class View {
 
   void prepare(PendingFrame& pending, const pb::RenderSettings& settings) {
     if (pending.prepared) return;
-    pending.prepared = plan::prepare_frame(
-        *pending.snapshot.scene, settings, pending.snapshot.vertices, daemon_.plan_resources(), animator_.at(pending.snapshot.scene, settings.time()));
+    pending.prepared = plan::prepare_frame(*pending.snapshot.scene, settings,
+                                           pending.snapshot.vertices, daemon_.plan_resources(),
+                                           animator_.at(pending.snapshot.scene, settings.time()));
     pending.quick_passes = plan::declare_passes(*pending.prepared->plan, {});
   }
 

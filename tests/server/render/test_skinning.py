@@ -10,7 +10,7 @@ from support import meshes
 
 JOINTS = 5
 TORUS = meshes.bumpy_torus(3000)
-BULGE = 0.15 * TORUS["normals"] * (TORUS["positions"][:, :1] > 0)
+BULGE = 0.15 * TORUS["normals"] * np.sin(TORUS["positions"][:, :1])
 ALONG = meshes.unit(np.cross([0, 0, 1], TORUS["positions"]))
 SHEEN = {"color": "#fff", "primitive": {"specularity": 1, "anisotropy": 0.7, "cutoff": 60}}
 

@@ -103,7 +103,7 @@ def test_a_mesh_that_is_drawn_in_pieces_is_whole_and_keeps_its_triangles(server,
     assert_region(draw(scene, document)[..., 3] > 0, 1 - np.maximum(np.abs(X), np.abs(Y)))
     # Paint finds its place by the triangles' numbers.
     for y in (0.3, 0.5, 0.7):
-        scene.paint(chiaro.Stroke("styles.look.layers.cel", [(0.6, y)], radius=20, size=(200, 200)))
+        scene.paint(chiaro.Stroke("styles.look.layers.cel", [(0.6, y)], 20, "intensity", strength=2), (200, 200))
     lit = draw(scene)[..., 0] == 255
     assert lit[[60, 100, 140], 120].all() and lit.sum() < 400
 
