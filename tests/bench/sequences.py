@@ -81,7 +81,7 @@ def beside_eevee(rounds, frames=FRAMES):
                 lambda _: chiaro_turntable(folder, frames, style), min(rounds, 3), warm_up=0
             )
             result = f"{ours:.1f} s, {theirs / ours:.1f}× as fast as EEVEE's {theirs:.1f} s"
-            yield Row(f"{frames} frames in {label}", result, "≥ 10×", theirs >= 10 * ours)
+            yield Row(f"{frames} frames in {label}", result, "≥ 12×", theirs >= 12 * ours)
         least = min(likeness(folder, frame) for frame in range(1, frames + 1))
         yield Row("Pixels like EEVEE's, in the worst frame", f"{least:.1%}", "> 90%", least > 0.9)
 

@@ -45,6 +45,10 @@ def orbit(step):
     return {"overrides": {"camera.orbit": [0.1 * (step + 1), 0]}}
 
 
+def circle_bunny(step):
+    return {"overrides": {"camera.position": camera_at(step)}}
+
+
 def playback(step):
     return {"time": 0.0173 * (step + 1)}
 
@@ -59,7 +63,7 @@ def without_drawing(rounds):
             scene.view(SIZE, samples=1) as orbiting,
         ):
             base, played, orbited = alternating([
-                frame_after(bunny, lambda step: {"overrides": {"camera.position": camera_at(step)}}),
+                frame_after(bunny, circle_bunny),
                 frame_after(playing, playback),
                 frame_after(orbiting, orbit),
             ], 5 * rounds)
@@ -79,6 +83,20 @@ def many_styles(rounds):
         ):
             base, time = alternating([frame_after(view, recolor) for view in (one, many)], rounds)
     yield ratio_row("A colour edit in the crowd: 100 styles, over one", time, base, 1.4)
+
+
+def many_samples(rounds):
+    def final_frame(samples):
+        def work(step):
+            overrides = {"camera.position": camera_at(2 * step + (samples > 1))}
+            return scene.render((1280, 720), samples, overrides=overrides).pixels
+
+        return work
+
+    with Daemon() as daemon:
+        scene = bunny_scene(daemon.connect(), "toon")
+        base, time = alternating([final_frame(1), final_frame(8)], rounds)
+    yield ratio_row("`toon` at 8 samples, over 1 sample", time, base, 4.5)
 
 
 def larger_crowd(rounds):
@@ -103,25 +121,34 @@ def many_triangles(server):
 
 def new_shaders(_server):
     blends = ["normal", "add", "multiply", "screen", "overlay"]
-    styles = {
-        f"s{i}": {"layers": [{"blend": blends[i // 5**place % 5], "primitive": {}} for place in range(4)]}
-        for i in range(200)
-    }
-    return {name: {"model": "builtin:sphere", "style": name, "scale": 0.1} for name in styles}, styles
+
+    def layers(number):
+        return [{"blend": blends[number // 5**place % 5], "primitive": {}} for place in range(4)]
+
+    styles = {f"s{number}": {"layers": layers(number)} for number in range(200)}
+    ball = {"model": "builtin:sphere", "scale": 0.1}
+    return {name: ball | {"style": name} for name in styles}, styles
+
+
+def longest_wait(daemon, heavy):
+    server = daemon.connect(user="heavy")
+    shot = staged(server, *heavy(server), name="heavy")
+    worker = threading.Thread(target=shot.render, args=(SIZE, 1))
+    ball = staged(daemon.connect(user="artist"), {"ball": {"model": "builtin:sphere"}})
+    with ball.view((320, 180), samples=1) as view:
+        view.frame()
+        worker.start()
+        waits = []
+        while worker.is_alive():
+            waits.append(timed(frame_after(view, orbit), len(waits)))
+    return max(waits)
 
 
 def beside_heavy_work(_rounds):
-    for label, heavy in [("80 million triangles", many_triangles), ("200 new shaders", new_shaders)]:
-        with tempfile.TemporaryDirectory() as cache, Daemon(env={"XDG_CACHE_HOME": cache}) as daemon:
-            server = daemon.connect(user="heavy")
-            shot = staged(server, *heavy(server), name="heavy")
-            worker = threading.Thread(target=shot.render, args=(SIZE, 1))
-            ball = staged(daemon.connect(user="artist"), {"ball": {"model": "builtin:sphere"}})
-            with ball.view((320, 180), samples=1) as view:
-                view.frame()
-                worker.start()
-                waits = []
-                while worker.is_alive():
-                    waits.append(timed(frame_after(view, orbit), len(waits)))
-        longest = max(waits)
-        yield Row(f"A small view's longest wait beside {label}", ms(longest), "≤ 250 ms", longest <= 0.25)
+    cases = {"80 million triangles": many_triangles, "200 new shaders": new_shaders}
+    for label, heavy in cases.items():
+        # With an empty shader cache.
+        with tempfile.TemporaryDirectory() as cache:
+            with Daemon(env={"XDG_CACHE_HOME": cache}) as daemon:
+                wait = longest_wait(daemon, heavy)
+        yield Row(f"A small view's longest wait beside {label}", ms(wait), "≤ 250 ms", wait <= 0.25)

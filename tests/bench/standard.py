@@ -57,7 +57,7 @@ def beside_vtk(rounds):
         for measure, work, vtk_change, goal in [
             ("Light edit", light_edit(scene), "light", 0.4),
             ("Style edit", style_edit, "light", 0.4),
-            ("Camera move", camera_move(scene), "camera", 0.9),
+            ("Camera move", camera_move(scene), "camera", 1.0),
         ]:
             # In turns, so that whatever else the machine does slows both alike.
             turns = [

@@ -9,6 +9,7 @@ from support import meshes
 import chiaro
 from chiaro.v1 import asset_pb2
 
+ARM = [(0.19, 1.45), (0.26, 1.15), (0.29, 0.9), (0.3, 0.74)]
 # Each limb: its joints from the root outward, its radius, and how far each joint swings in a step.
 LIMBS = [
     ([(0, 0.85, 0), (0, 1.15, 0), (0, 1.4, 0), (0, 1.52, 0)], 0.17, [0.05, -0.08, 0.05]),
@@ -18,7 +19,7 @@ LIMBS = [
         for side in (-1, 1)
         for limb in [
             (
-                [(side * x, y, 0) for x, y in [(0.19, 1.45), (0.26, 1.15), (0.29, 0.9), (0.3, 0.74)]],
+                [(side * x, y, 0) for x, y in ARM],
                 0.052, [side * 0.6, side * 0.35, side * 0.1],
             ),
             (
@@ -105,7 +106,7 @@ def cel_style(index):
 
 
 def crowd(server, figures=20, props=1000, styles=100, triangles=42_000):
-    """A scene document. One prop in ten has a seventh of a figure's triangles; the rest are boxes."""
+    """A scene document. Props are boxes, but one in ten has a seventh of `triangles`."""
     random = np.random.default_rng(1)
     side = 8 * (props / 1000) ** 0.5 + 2
     walker = figure(server, triangles, figures)
@@ -117,19 +118,20 @@ def crowd(server, figures=20, props=1000, styles=100, triangles=42_000):
         turn = [0, random.uniform(0, 360), 0]
         return {"model": model, "translation": [x, height, z], "rotation": turn, **values}
 
-    objects = {"ground": {"model": box, "scale": [side + 1, 0.1, side + 1], "translation": [0, -0.1, 0]}}
+    ground = {"model": box, "scale": [side + 1, 0.1, side + 1], "translation": [0, -0.1, 0]}
+    objects = {"ground": ground}
     for index in range(figures):
-        objects[f"figure{index}"] = placed(walker, 0.6 * side, 0, animation=f"walk{index}", loop=True)
+        objects[f"figure{index}"] = placed(
+            walker, 0.6 * side, 0, animation=f"walk{index}", loop=True
+        )
     for index in range(props):
         size = random.uniform(0.07, 0.17)
-        is_ring = index % 10 == 0
-        objects[f"prop{index}"] = placed(
-            ring if is_ring else box, side, size * (2.4 if is_ring else 1), scale=size * (1 + is_ring)
-        )
+        model, height, scale = (ring, 2.4, 2) if index % 10 == 0 else (box, 1, 1)
+        objects[f"prop{index}"] = placed(model, side, size * height, scale=size * scale)
     for index, values in enumerate(objects.values()):
         values["style"] = f"cel{index % styles}"
     return {
-        "camera": {"position": [0, 0.9 * side, 2.1 * side], "target": [0, 0, 0.15 * side], "fov": 30},
+        "camera": {"position": [0, 0.9 * side, 2.1 * side], "target": [0, 0, 0.15 * side]},
         "background": "#dfe8f2",
         "lights": {"key": {"direction": [-0.6, 1, 0.5], "shadows": True}},
         "styles": {f"cel{index}": cel_style(index) for index in range(styles)},

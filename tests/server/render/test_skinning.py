@@ -73,7 +73,8 @@ def test_a_skin_gives_the_posed_mesh(server, scene, influences, bulge):
     posed = posed_mesh(*pose)
 
     def pictures(model):
-        document = {"objects": {"it": placed(model, "look")}, "styles": {"look": flat("#000", SHEEN)}}
+        styles = {"look": flat("#000", SHEEN)}
+        document = {"objects": {"it": placed(model, "look")}, "styles": styles}
         return np.array([draw(scene, document), draw(scene, show="normal")])
 
     expected = pictures(server.upload(chiaro.mesh_blob(**posed)))

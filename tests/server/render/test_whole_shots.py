@@ -86,9 +86,8 @@ def test_an_opaque_surface_is_shaded_once_however_deep_the_glass_beside_it(serve
         return chiaro.Node(name, mesh, [chiaro.Material(name, **material)], translation=at)
 
     mesh = server.upload(chiaro.mesh_blob(**meshes.height_field(lambda x, y: 0, 1)))
-    nodes = [card("solid", (-1, 0, 0))] + [
-        card(f"glass{i}", (1, 0, i), base_color=(1, 1, 1, 0.3), alpha_mode="blend") for i in range(3)
-    ]
+    glass = {"base_color": (1, 1, 1, 0.3), "alpha_mode": "blend"}
+    nodes = [card("solid", (-1, 0, 0))] + [card(f"glass{i}", (1, 0, i), **glass) for i in range(3)]
     model = server.upload(chiaro.model_blob(nodes))
     document = {"objects": {"it": placed(model, "thin")}, "styles": {"thin": flat("#ffffff80")}}
     alpha = draw(scene, document)[..., 3]
@@ -103,7 +102,8 @@ def test_a_mesh_that_is_drawn_in_pieces_is_whole_and_keeps_its_triangles(server,
     assert_region(draw(scene, document)[..., 3] > 0, 1 - np.maximum(np.abs(X), np.abs(Y)))
     # Paint finds its place by the triangles' numbers.
     for y in (0.3, 0.5, 0.7):
-        scene.paint(chiaro.Stroke("styles.look.layers.cel", [(0.6, y)], 20, "intensity", strength=2), (200, 200))
+        dab = chiaro.Stroke("styles.look.layers.cel", [(0.6, y)], 20, "intensity", strength=2)
+        scene.paint(dab, (200, 200))
     lit = draw(scene)[..., 0] == 255
     assert lit[[60, 100, 140], 120].all() and lit.sum() < 400
 
@@ -136,7 +136,10 @@ def test_shadow_maps_shrink_to_fit_the_gpu_memory_and_say_so(start_daemon):
     tones = {"signal": "illumination", "controls": ["#000", {"color": "#fff", "at": 0.5}]}
     document = {
         "lights": lights,
-        "objects": {"wall": placed("plane", "look", scale=2), "it": placed("sphere", "look", (0, 1, 1), 0.3)},
+        "objects": {
+            "wall": placed("plane", "look", scale=2),
+            "ball": placed("sphere", "look", (0, 1, 1), 0.3),
+        },
         "styles": {"look": {"layers": [{"tones": tones}]}},
     }
     assert draw(scene, document)[100, 102, 0] == 0 and draw(scene)[150, 100, 0] == 255
