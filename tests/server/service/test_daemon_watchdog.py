@@ -13,8 +13,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import chiaro
 from calls import EXTENT, SIZE, ball_on, eventually, refused, running
-from support import TIMEOUT
+from support import TIMEOUT, meshes
 
 RESTART = 75
 PTRACE_SEIZE, PTRACE_INTERRUPT, ALL_THREADS = 0x4206, 0x4207, 0x40000000
@@ -164,23 +165,23 @@ def test_a_sequence_carries_on_under_a_supervisor(start, lone_cli, tmp_path):
         assert whole.read_bytes() == broken.read_bytes()
 
 
-def stack_of(server, model, count):
-    """Each fills much of the picture, and all are drawn in one step."""
+def stack_of(server, cells, count):
+    """Sheets that each fill much of the picture, as one mesh so that one step draws them all."""
+    sheets = [meshes.height_field(lambda x, y, n=n: n / count / 2, cells) for n in range(count)]
+    model = server.upload(chiaro.mesh_blob(**meshes.joined(*sheets)))
     scene = server.scene("stack")
-    stack = {f"s{n}": {"model": model, "translation": [0, 0, n / count / 2]} for n in range(count)}
-    scene.put({"camera": {"position": [0, 0, 3], "target": [0, 0, 0]}, "objects": stack})
+    camera = {"position": [0, 0, 3], "target": [0, 0, 0]}
+    scene.put({"camera": camera, "objects": {"stack": {"model": model}}})
     return scene
 
 
-# Sheets come close to the worst case, in which a busy CPU is slower than any GPU is assumed to be.
-@pytest.mark.parametrize(
-    "env, model", [({}, "builtin:plane"), (AS_GPU, "builtin:sphere")], ids=["software", "GPU"]
-)
-def test_a_heavy_step_is_not_a_hang(start, env, model):
+# Plain sheets come close to the worst case, in which a CPU is slower than any GPU is assumed to be.
+@pytest.mark.parametrize("env, cells", [({}, 1), (AS_GPU, 16)], ids=["software", "GPU"])
+def test_a_heavy_step_is_not_a_hang(start, env, cells):
     daemon = start(**env)
     server = daemon.connect()
     for count in (16 << doubling for doubling in range(12)):
-        assert stack_of(server, model, count).render((1024, 1024), samples=1).pixels.any()
+        assert stack_of(server, cells, count).render((1024, 1024), samples=1).pixels.any()
         if "held the renderer" in daemon.log():
             break
     assert "held the renderer" in daemon.log() and daemon.running
