@@ -9,6 +9,7 @@
 #include "proto/base/limits.h"
 #include "server/store/check.h"
 #include "server/store/data_folder.h"
+#include "server/store/scenes/eviction.h"
 
 namespace chiaro::store {
 namespace fs = std::filesystem;
@@ -141,6 +142,10 @@ pb::DeleteSceneResponse Storage::remove(const pb::DeleteSceneRequest& request, c
   return response;
 }
 
+void Storage::discard(const std::string& scene) {
+  reserve_.lend_to([&] { scenes_.destroy(scene); });
+}
+
 pb::FreedSpace Storage::empty_trash(const NameFilter& wanted) {
   return free_space([&] { return scenes_.empty_trash(wanted); });
 }
@@ -208,6 +213,11 @@ void Storage::tidy() {
   }
   if (const auto left = scenes_.time_to_expiry()) tidying_.run_within(*left + 1s);
   collect();
+  if (!is_full() || !scenes_.time_to_expiry()) return;
+  if (!make_room(least_room(std::min(space().size, quota_.limit)))) {
+    // By then more of the trash may be old enough.
+    tidying_.run_within(options_.blob_grace / 10 + 1s);
+  }
 }
 
 bool Storage::collect(const Digests& unwanted) {
@@ -230,9 +240,59 @@ bool Storage::collect(const Digests& unwanted) {
   return true;
 }
 
-void Storage::make_room(uint64_t bytes) {
-  if (!quota_.has_room(bytes)) collect();
-  quota_.check_room(bytes);
+uint64_t Storage::shortfall(uint64_t bytes) const {
+  uint64_t missing = std::max(quota_.used() + bytes, quota_.limit) - quota_.limit;
+  const DiskSpace disk = space();
+  if (disk.size > 0 && bytes > disk.free) missing = std::max(missing, bytes - disk.free);
+  return missing;
+}
+
+bool Storage::make_room(uint64_t bytes) {
+  if (has_room(bytes)) return true;
+  const std::lock_guard lock(making_room_);
+  // While a backup or a check keeps blobs in place, evicting would free none.
+  try {
+    for (bool may_help = true; may_help;) may_help = collect() && evict_for(bytes);
+  } catch (const Error& error) {
+    // The writer is told that there is no room, and the operator why none was made.
+    spdlog::error("{}", error.what());
+  }
+  return has_room(bytes);
+}
+
+bool Storage::evict_for(uint64_t bytes) {
+  const EvictionRules rules{
+      .bytes = shortfall(bytes),
+      .latest = std::time(nullptr) - options_.blob_grace.count(),
+      .is_spared = [this](const std::string& digest) { return blobs_.is_wanted(digest); }};
+  if (rules.bytes == 0) return false;
+  const auto stored = scenes_.list([](const std::string& /*name*/) { return true; });
+  const auto may_go = [&](const StoredScene& one) {
+    return one.in_trash && one.time <= rules.latest;
+  };
+  if (std::ranges::none_of(stored, may_go)) return false;
+  std::vector<SceneSurvey> surveys;
+  surveys.reserve(stored.size());
+  for (const StoredScene& scene : stored) surveys.push_back(scenes_.survey(scene));
+  BlobIndex blobs(blobs_.folder(), BlobIndex::Depth::peek);
+  const std::vector<StoredScene> chosen = choose_evicted(std::move(surveys), blobs, rules);
+  if (chosen.empty()) return false;
+  bool has_erased = false;
+  reserve_.lend_to([&] {
+    for (const StoredScene& entry : chosen) has_erased = scenes_.evict(entry) || has_erased;
+    scenes_.shrink_database();
+  });
+  return has_erased;
+}
+
+uint64_t Storage::with_room(const std::function<uint64_t()>& write) {
+  try {
+    return write();
+  } catch (const QuotaError& error) {
+    // Only here, where the write's locks have been released, can the trash be changed.
+    if (!make_room(error.bytes())) throw;
+  }
+  return write();
 }
 
 }  // namespace chiaro::store

@@ -42,8 +42,18 @@ class Storage {
   // cancel.
   pb::CheckScenesResponse check(const NameFilter& wanted, const std::function<void()>& on_read);
 
-  // Throws if the quota has no room for so much more, even without the unused blobs.
-  void make_room(uint64_t bytes);
+  // Removes a scene for good, but leaves its blobs their grace period.
+  void discard(const std::string& scene);
+
+  // Whether the disk and the quota have room for so much more.
+  bool has_room(uint64_t bytes) const { return shortfall(bytes) == 0; }
+  // Removes unused blobs and then the oldest of the trash, as far as so much more needs. An entry
+  // stays for at least the blobs' grace period. False if there is still no room.
+  bool make_room(uint64_t bytes);
+  // Runs `write`, and once more if the quota refused it and room can be made.
+  uint64_t with_room(const std::function<uint64_t()>& write);
+  // Has room made in the background for as long as `is_full`.
+  void relieve() { tidying_.run_within(std::chrono::seconds(0)); }
   // Puts what has been stored on the disk now, and logs a failure.
   void sync();
   // Writes the database as of one moment to a new file, and removes no blob until `use` returns.
@@ -60,6 +70,9 @@ class Storage {
   // Blobs among `unwanted` get no grace period. False if it has to wait for a backup or a check.
   bool collect(const Digests& unwanted = {});
   void tidy();
+  uint64_t shortfall(uint64_t bytes) const;
+  // Erases entries that free the shortfall, if the trash has such. False if it erased none.
+  bool evict_for(uint64_t bytes);
 
   StorageOptions options_;
   FileHandle lock_;
@@ -70,6 +83,8 @@ class Storage {
   SceneStore scenes_;
   std::atomic<uint64_t> last_backup_ = 0;
 
+  // Or two writers would each evict for the same shortfall.
+  std::mutex making_room_;
   std::mutex one_collection_;
   // What a collection that had to wait was given. Guarded by `one_collection_`.
   Digests unwanted_;

@@ -58,7 +58,9 @@ Grant Access::grant_for(std::string_view authorization) const {
 Caller Access::admit(std::string_view authorization, const std::string& claimed_name) const {
   Caller caller{grant_for(authorization)};
   const auto list = tokens();
-  caller.may_destroy = caller.grant.is_operator || !list->has_operator();
+  // A malformed line may be the operator's, and a typo must not hand that right to everyone.
+  caller.may_destroy =
+      caller.grant.is_operator || (!list->has_operator() && list->faults().empty());
   // User ids are stored with undo steps, so their form must never change.
   if (!caller.grant.name.empty()) {
     caller.user_id = "name/" + caller.grant.name;

@@ -11,10 +11,12 @@ namespace {
 void take_step(Daemon& daemon, Call& call, store::Stack stack) {
   const auto request = call.request<pb::HistoryRequest>();
   pb::EditSceneResponse response;
-  response.set_revision(daemon.storage.scenes().take_step(
-      request, user_of(call.caller), stack, [&](pb::Scene& scene, const pb::Scene& before) {
-        complete_scene(scene, &before, daemon.library);
-      }));
+  const auto validate = [&](pb::Scene& scene, const pb::Scene& before) {
+    complete_scene(scene, &before, daemon.library);
+  };
+  response.set_revision(daemon.storage.with_room([&] {
+    return daemon.storage.scenes().take_step(request, user_of(call.caller), stack, validate);
+  }));
   ++daemon.edits;
   call.respond(response);
 }
@@ -60,7 +62,8 @@ void redo(Daemon& daemon, Call& call) { take_step(daemon, call, store::Stack::re
 void copy_scene(Daemon& daemon, Call& call) {
   const auto request = call.request<pb::CopySceneRequest>();
   pb::CopySceneResponse response;
-  response.set_revision(daemon.storage.scenes().copy(request.scene(), request.new_name()));
+  response.set_revision(daemon.storage.with_room(
+      [&] { return daemon.storage.scenes().copy(request.scene(), request.new_name()); }));
   call.respond(response);
 }
 

@@ -23,10 +23,20 @@ void list_scenes(Daemon& daemon, Call& call) {
 
 void delete_scene(Daemon& daemon, Call& call) {
   const auto request = call.request<pb::DeleteSceneRequest>();
-  if (request.for_good()) call.caller.check_can_destroy();
-  const pb::DeleteSceneResponse response = daemon.storage.remove(request, user_of(call.caller));
+  // Viewers, those of 0.1.0 too, send a plain delete. Blender has to ask, since a saved file can be
+  // called "untitled".
+  const bool is_scratch = daemon.scratch_scenes.release(request.scene(), call.caller.user_id) &&
+                          (request.for_good() || is_viewer_scene(request.scene()));
+  if (request.for_good() && !is_scratch) call.caller.check_can_destroy();
+  pb::DeleteSceneResponse response;
+  if (is_scratch) {
+    daemon.storage.discard(request.scene());
+    response.mutable_freed()->add_warnings("a scratch scene's blobs go after the grace period");
+  } else {
+    response = daemon.storage.remove(request, user_of(call.caller));
+  }
   spdlog::info("deleted scene {}{}", in_quotes(request.scene()),
-               request.for_good() ? " for good" : "");
+               request.for_good() || is_scratch ? " for good" : "");
   daemon.scheduler.forget(scene_cache_name(request.scene()));
   call.respond(response);
 }

@@ -8,6 +8,7 @@
 #include "server/service/core/blob_access.h"
 #include "server/service/core/jobs.h"
 #include "server/service/core/partial_uploads.h"
+#include "server/service/core/scratch_scenes.h"
 #include "server/service/scheduling/allowance.h"
 #include "server/service/scheduling/memory_budget.h"
 #include "server/service/scheduling/scheduler.h"
@@ -42,6 +43,7 @@ struct Daemon {
   Allowance view_pixels{pixels_in_all_views, "pixels in all views"};
   JobTable jobs{work_memory};
   BlobAccess blob_access{storage};
+  ScratchScenes scratch_scenes;
 
   std::atomic<uint64_t> edits = 0;
   std::atomic<uint64_t> renders = 0;

@@ -101,15 +101,12 @@ void PartialUploads::prune() {
 }
 
 void PartialUploads::make_room(uint64_t bytes) {
-  try {
-    storage_.make_room(bytes);
-  } catch (const Error&) {
-    {
-      const std::lock_guard lock(mutex_);
-      std::erase_if(entries_, [](const auto& entry) { return entry.second.calls == 0; });
-    }
-    storage_.quota().check_room(bytes);
+  if (!storage_.has_room(bytes)) {
+    const std::lock_guard lock(mutex_);
+    std::erase_if(entries_, [](const auto& entry) { return entry.second.calls == 0; });
   }
+  storage_.make_room(bytes);
+  storage_.quota().check_room(bytes);
 }
 
 uint64_t PartialUploads::count() const {

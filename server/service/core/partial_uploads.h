@@ -59,7 +59,7 @@ class PartialUploads {
   // unchecked, and its size would tell what others have. The result must not outlive this object.
   std::shared_ptr<PartialUpload> resume(const std::string& user_id, const std::string& digest,
                                         uint64_t size);
-  // As `Storage::make_room`, but gives up abandoned uploads before it fails.
+  // As `Storage::make_room`, but gives up abandoned uploads first, and throws at the quota.
   void make_room(uint64_t bytes);
   uint64_t count() const;
 

@@ -35,7 +35,9 @@ pb::EditSceneResponse store_edit(Daemon& daemon, const pb::EditSceneRequest& req
     return after;
   };
   pb::EditSceneResponse response;
-  response.set_revision(daemon.storage.scenes().edit(request, user_of(caller), revise));
+  response.set_revision(daemon.storage.with_room(
+      [&] { return daemon.storage.scenes().edit(request, user_of(caller), revise); }));
+  daemon.scratch_scenes.note_edit(request.scene(), response.revision(), caller.user_id);
   for (const std::string& warning : warnings) response.add_warnings(one_line(warning, 1200));
   ++daemon.edits;
   return response;

@@ -4,7 +4,7 @@
 
 namespace chiaro::service {
 
-DiskHealth::DiskHealth(const store::Storage& storage, std::function<void(bool)> on_change)
+DiskHealth::DiskHealth(store::Storage& storage, std::function<void(bool)> on_change)
     : storage_(storage), on_change_(std::move(on_change)), looking_([this] { look(); }) {
   look();
 }
@@ -14,6 +14,7 @@ void DiskHealth::look() {
   if (std::exchange(has_room_, has_room) != has_room) {
     if (has_room) spdlog::info("there is room to store work again");
     if (!has_room) spdlog::warn("the disk or the quota is full; {}", store::how_to_free_space);
+    if (!has_room) storage_.relieve();
     on_change_(has_room);
   }
   looking_.run_within(std::chrono::seconds(has_room ? 5 : 1));

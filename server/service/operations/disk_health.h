@@ -8,12 +8,12 @@ namespace chiaro::service {
 // Other programs fill the disk too, so it looks every few seconds.
 class DiskHealth {
  public:
-  DiskHealth(const store::Storage& storage, std::function<void(bool has_room)> on_change);
+  DiskHealth(store::Storage& storage, std::function<void(bool has_room)> on_change);
 
  private:
   void look();
 
-  const store::Storage& storage_;
+  store::Storage& storage_;
   std::function<void(bool)> on_change_;
   bool has_room_ = true;
   store::Chore looking_;

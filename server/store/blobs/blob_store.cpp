@@ -169,6 +169,14 @@ void BlobStore::touch(const std::string& digest) const {
   ::utimensat(AT_FDCWD, folder_.path_of(digest).c_str(), nullptr, 0);
 }
 
+bool BlobStore::is_wanted(const std::string& digest) {
+  const std::lock_guard lock(mutex_);
+  std::error_code gone;
+  const auto wanted = fs::last_write_time(folder_.path_of(digest), gone);
+  return held_.contains(digest) ||
+         (!gone && wanted + options_.grace > fs::file_time_type::clock::now());
+}
+
 std::string BlobStore::read(const std::string& digest) {
   std::string bytes;
   std::optional<BlobFault> fault = folder_.read(digest, bytes);

@@ -89,6 +89,9 @@ class BlobStore {
   std::optional<std::chrono::milliseconds> collect(const std::function<Digests()>& find_used,
                                                    const Digests& unwanted = {});
 
+  // Whether the blob is held or in its grace period.
+  bool is_wanted(const std::string& digest);
+
   uint64_t collected() const { return collected_; }
 
  private:

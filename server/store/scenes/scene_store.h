@@ -70,6 +70,8 @@ class SceneStore {
   void move_to_trash(const std::string& name, const User& user);
   pb::RestoreSceneResponse restore(const pb::RestoreSceneRequest& request, const User& user);
   void expire_trash();
+  // Erases an entry before its time, and logs that. False if it has left the trash meanwhile.
+  bool evict(const StoredScene& entry);
   // Until the oldest entry's time is over. Empty for an empty trash.
   std::optional<std::chrono::seconds> time_to_expiry();
 

@@ -153,6 +153,17 @@ void SceneStore::expire_trash() {
   if (erased > 0) spdlog::info("{} scenes' time in the trash is over", erased);
 }
 
+bool SceneStore::evict(const StoredScene& entry) {
+  Digests mentioned;
+  const auto is_it = [&](const StoredScene& one) {
+    return one.id == entry.id && one.time == entry.time;
+  };
+  if (erase_from_trash(is_it, mentioned) == 0) return false;
+  spdlog::warn("revision {} of scene {} has left the trash early, to make room for new work",
+               entry.revision, in_quotes(entry.name));
+  return true;
+}
+
 std::optional<std::chrono::seconds> SceneStore::time_to_expiry() {
   const std::lock_guard lock(database_mutex_);
   const auto oldest = static_cast<int64_t>(database_.number("SELECT min(time) FROM trash"));

@@ -1,5 +1,7 @@
 """Damage on the daemon's disk and in backups: it is found, told of, and costs only itself."""
 
+import os
+
 import pytest
 
 from stored import (
@@ -181,6 +183,28 @@ def test_damaged_paint_costs_only_that_paint(start_daemon, command, damage):
     scene.undo()
     file_of(daemon.data, lost[0]).write_bytes(good)
     assert picture(scene) == both
+
+
+def test_a_farm_snapshot_leaves_out_lost_paint(start_daemon, command, tmp_path):
+    daemon = start_daemon()
+    scene = two_balls(daemon.connect())
+    # The second stroke is stored as a delta, and the snapshot has to hold all of it.
+    for number in range(2):
+        dab(scene, "right", number)
+    right_only = picture(scene)
+    file_of(daemon.data, dab(scene, "left")).unlink()
+    sbatch = tmp_path / "tools/sbatch"
+    sbatch.parent.mkdir()
+    sbatch.write_text(f"#!/bin/sh\ncp '{tmp_path}'/out/.chiaro/*/shot.yaml '{tmp_path}'\nexit 1\n")
+    sbatch.chmod(0o755)
+    cli = command("chiaro", {"CHIARO_SERVER": daemon.address})
+    done = cli("farm", "--scene", scene.name, "--frames", "1", "-o", tmp_path / "out/#.png",
+               env={"PATH": f"{sbatch.parent}:{os.environ['PATH']}"})
+    assert "objects.left.paint[0]: this paint is damaged" in done.stderr
+
+    other = start_daemon()
+    cli("push", tmp_path / "shot.yaml", "--scene", "shot", "--server", other.address).ok()
+    assert picture(other.connect().scene("shot")) == right_only
 
 
 def test_paint_that_was_never_uploaded_is_still_refused(scene):

@@ -4,6 +4,7 @@ import os
 import re
 import socket
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -103,6 +104,47 @@ def test_at_the_quota_deleting_for_good_frees_at_once(start_daemon, command):
     assert re.fullmatch(r"freed \d{3}\.\d KiB\n", printed)
     assert blobs_in(daemon.data) == {shared}
     put_mesh(server, "next", 2, 25_000)
+
+
+def delete_and_wait(server, *names):
+    """Gives the entries, and their blobs, an age past `--blob-grace 1`."""
+    for name in names:
+        server.scene(name).delete()
+        time.sleep(1.1)
+
+
+def test_at_the_quota_the_oldest_trash_gives_way_but_never_in_vain(start_daemon):
+    daemon = start_daemon("--disk-quota", "1M", "--blob-grace", "1")
+    server = daemon.connect()
+    for seed, name in enumerate(["live", "newer", "older"]):
+        put_mesh(server, name, seed, 7000)
+    delete_and_wait(server, "older", "newer")
+    with pytest.raises(chiaro.Error, match="quota"):
+        put_mesh(server, "too large", 3, 31_000)
+    assert len(server.trash()) == 2
+
+    put_mesh(server, "next", 4, 14_000)
+    assert [entry.name for entry in server.trash()] == ["newer"]
+    assert re.search(r"older.* has left the trash early", daemon.log())
+    assert picture(server.scene("newer").restore()) and server.check() == []
+
+
+def test_an_edit_at_the_quota_takes_the_room_of_a_deleted_scene(start_daemon):
+    server = start_daemon("--disk-quota", "2M", "--blob-grace", "1").connect()
+    put_mesh(server, "old", 1, 40_000)
+    server.scene("new").put({})
+    delete_and_wait(server, "old")
+    server.scene("new").set({"lights.a.objects": [f"{n:1000}" for n in range(1000)]})
+    assert server.trash() == []
+
+
+def test_the_trash_gives_way_on_a_full_disk_without_being_asked(disk, start_daemon):
+    daemon = start_daemon("--blob-grace", "1", **disk.options)
+    server = daemon.connect()
+    put_mesh(server, "old", 1, 60_000)
+    server.scene("old").delete()
+    disk.fill()
+    eventually(lambda: server.trash() == [] and is_serving(daemon) and disk.free() > 2**20)
 
 
 def test_blobs_wait_for_a_backup_and_then_go(start_daemon):

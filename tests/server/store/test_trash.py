@@ -96,3 +96,36 @@ def test_only_an_operator_destroys_and_a_limited_token_sees_its_own_trash(start_
         root.empty_trash("")
     root.empty_trash()
     assert root.trash() == [] and picture(guest.scene("open-1"))
+
+
+def test_a_scratch_scene_skips_the_trash_only_for_its_one_user(start_daemon, tmp_path):
+    (tmp_path / "tokens").write_text("root operator\nann name=ann\nbo name=bo\n")
+    daemon = start_daemon("--token-file", tmp_path / "tokens", client={"token": "root"})
+    ann, bo = daemon.connect(token="ann"), daemon.connect(token="bo")
+    own, shared, taken = (f"view-{digit * 12}" for digit in "abc")
+    unsaved, saved = "untitled-Scene-00000a", "untitled-Scene-00000b"
+    for name in (own, shared, taken, unsaved, saved, "view-front"):
+        put_mesh(ann, name)
+        put_mesh(ann, name, 1)
+    bo.scene(shared).set({"camera.fov": 20})
+    bo.scene(taken).delete()
+    # A new scene of that name must not give a right to its entries in the trash.
+    put_mesh(bo, taken)
+    for scene in (ann.scene(shared), bo.scene(taken), ann.scene("view-front")):
+        with pytest.raises(chiaro.Error, match="operator"):
+            scene.delete_for_good()
+        scene.delete()
+    ann.scene(own).delete()
+    ann.scene(saved).delete()
+    ann.scene(unsaved).delete_for_good()
+    assert {entry.name for entry in ann.trash()} == {shared, taken, saved, "view-front"}
+    assert not ann.scene(own).exists() and not ann.scene(unsaved).exists()
+
+
+def test_a_typo_in_the_operators_line_lets_nobody_destroy(start_daemon, tmp_path):
+    (tmp_path / "tokens").write_text("root operator\nartist\n")
+    daemon = start_daemon("--token-file", tmp_path / "tokens", client={"token": "artist"})
+    (tmp_path / "tokens").write_text("root operater\nartist\n")
+    eventually(lambda: "token is refused" in daemon.log())
+    with pytest.raises(chiaro.Error, match="operator"):
+        daemon.connect().empty_trash()

@@ -139,9 +139,19 @@ class Link:
         self._take_pending()
         self._fetch(server)
         if self._discard and self._revision and not has_additions(self._stored):
-            server.scene(self.name).delete()
+            self._delete_unsaved(server.scene(self.name))
         elif self._edited:
             self._store(server)
+
+    @staticmethod
+    def _delete_unsaved(scene: chiaro.Scene) -> None:
+        try:
+            scene.delete_for_good()
+        except chiaro.Error as error:
+            # Others have edited it, or the daemon has restarted and no longer knows whose it is.
+            if error.code != "PERMISSION_DENIED":
+                raise
+            scene.delete()
 
     def _step(self, server: chiaro.Server, is_reset: bool) -> None:
         streams = self.streams
