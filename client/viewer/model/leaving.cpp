@@ -52,14 +52,15 @@ void Project::close(bool keep) {
   const auto finish = [this, keep = keep && (unsaved_ || document_.waiting()),
                        scene = document_.snapshot(),
                        reachable = document_.link() == Link::connected] {
+    pb::Scene kept;
     try {
-      if (keep && scratch_) recovery_->keep_blobs(*server_.connection(), *scene);
+      if (keep) kept = scratch_ ? recovery_->keep_blobs(*server_.connection(), *scene) : *scene;
     } catch (const std::exception&) {
       // The autosave that followed the last edit is still current.
       return;
     }
     if (keep) {
-      recovery_->keep_scene(*scene, title_, true, scratch_ ? "" : server_.name());
+      recovery_->keep_scene(kept, title_, true, scratch_ ? "" : server_.name());
     } else {
       recovery_->discard();
     }

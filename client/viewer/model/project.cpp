@@ -8,6 +8,7 @@
 namespace chiaro::viewer {
 namespace {
 
+// The daemon knows this form, and keeps such a scene out of the trash.
 std::string scratch_name() { return "view-" + random_id().substr(0, 12); }
 
 void store(Connection& connection, const std::string& name, const pb::Scene& scene) {
@@ -180,8 +181,8 @@ void Project::autosave() {
   if (!scene) return std::exchange(recovery_, std::make_shared<Recovery>())->discard();
   autosaver_.run(
       [this, scene, scratch = scratch_, copy = recovery_, title = title_, unsaved = unsaved_] {
-        if (scratch) copy->keep_blobs(*server_.connection(), *scene);
-        copy->keep_scene(*scene, title, unsaved, scratch ? "" : server_.name());
+        const pb::Scene kept = scratch ? copy->keep_blobs(*server_.connection(), *scene) : *scene;
+        copy->keep_scene(kept, title, unsaved, scratch ? "" : server_.name());
         return ui::Task();
       },
       [](const Error& error) {

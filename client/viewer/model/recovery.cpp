@@ -68,15 +68,17 @@ bool Recovery::prepare() {
   return true;
 }
 
-void Recovery::keep_blobs(Connection& connection, const pb::Scene& scene) {
+pb::Scene Recovery::keep_blobs(Connection& connection, pb::Scene scene) {
   const auto fetch = [&, kept = blobs_in(folder_)](const std::string& digest) {
     return kept.contains(digest) ? "" : connection.download_blob(digest);
   };
-  for (const auto& [digest, blob] : gather_blobs(scene, fetch)) {
+  std::vector<std::string> warnings;
+  for (const auto& [digest, blob] : salvage_blobs(scene, fetch, warnings)) {
     const std::scoped_lock lock(mutex_);
-    if (!prepare()) return;
+    if (!prepare()) break;
     write_file(folder_ / "blobs" / digest.substr(digest_prefix.size()), blob.bytes, Sync::to_disk);
   }
+  return scene;
 }
 
 void Recovery::keep_scene(const pb::Scene& scene, const std::string& title, bool unsaved,

@@ -20,8 +20,9 @@ class Recovery {
   // The copies with unsaved work that no running viewer holds, newest first. Deletes saved ones.
   static std::vector<std::shared_ptr<Recovery>> abandoned();
 
-  // Fetches the models and images that the copy lacks.
-  void keep_blobs(Connection& connection, const pb::Scene& scene);
+  // Fetches the models and images that the copy lacks. Returns the scene without any paint that the
+  // daemon has lost.
+  pb::Scene keep_blobs(Connection& connection, pb::Scene scene);
   // An unsaved scene is offered at the next start. `server` has its blobs, if the copy does not.
   void keep_scene(const pb::Scene& scene, const std::string& title, bool unsaved,
                   const std::string& server);

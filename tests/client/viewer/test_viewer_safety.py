@@ -19,6 +19,8 @@ from viewer_drop import drop_file
 from viewer_scenes import BALL, EXTENT, LIT
 from viewer_window import changed_share, share_of
 
+import chiaro
+
 
 @pytest.fixture
 def ball_file(tmp_path):
@@ -169,6 +171,37 @@ def test_saving_and_exporting(view, lone_cli, ball_file, tmp_path):
     assert viewer.process.wait(TIMEOUT) == 0
     assert np.array_equal(rendered("ball.scene.yaml"), exported)
     assert copies(lone_cli) == []
+
+
+def test_lost_paint_stops_neither_recovery_nor_saving(view, lone_cli, start_daemon, ball_file):
+    daemon = start_daemon()
+    server = daemon.connect()
+    source = server.scene("painted")
+    source.put(BALL)
+    layer = f"styles.two.layers.{source.get('styles.two.layers[0].name')}"
+    source.paint(chiaro.Stroke(layer, [(0.5, 0.5)], 40, "intensity"), (64, 64))
+    lost = source.get("objects.ball.paint[0].keys[0].offsets")
+    (daemon.data / "blobs" / lost.removeprefix("sha256:")).unlink()
+    viewer = view(lone_cli, ball_file, "--server", daemon.address)
+    first = server.scene(viewer.state()["scene"])
+    first.set({"objects.ball.paint": source.get("objects.ball.paint")})
+    viewer.enter(EXTENT, 60)
+
+    viewer.press("ctrl+s")
+    viewer.click("files/accept")
+    saved = yaml.safe_load((lone_cli.folder / "ball.scene.yaml").read_text())
+    assert not saved["objects"]["ball"].get("paint")
+    lone_cli("push", "ball.scene.yaml", "--scene", "saved", "--server", daemon.address).ok()
+    assert server.scene("saved").get(EXTENT) == 60
+
+    viewer.enter(EXTENT, 70)
+    viewer.process.terminate()
+    viewer.process.wait(TIMEOUT)
+    assert not first.exists() and server.trash() == []
+    viewer = view(lone_cli, "builtin:cube", "--server", daemon.address)
+    viewer.wait("dialog", "Recover unsaved work?")
+    viewer.click("answer/Recover", "tab/Scene")
+    assert server.scene(viewer.state()["scene"]).get(EXTENT) == 70
 
 
 def test_dropped_files_open_but_never_over_unsaved_work(view, cli, server, ball_file, tmp_path):
