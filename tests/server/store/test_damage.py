@@ -198,9 +198,10 @@ def test_a_farm_snapshot_leaves_out_lost_paint(start_daemon, command, tmp_path):
     sbatch.write_text(f"#!/bin/sh\ncp '{tmp_path}'/out/.chiaro/*/shot.yaml '{tmp_path}'\nexit 1\n")
     sbatch.chmod(0o755)
     cli = command("chiaro", {"CHIARO_SERVER": daemon.address})
-    done = cli("farm", "--scene", scene.name, "--frames", "1", "-o", tmp_path / "out/#.png",
-               env={"PATH": f"{sbatch.parent}:{os.environ['PATH']}"})
-    assert "objects.left.paint[0]: this paint is damaged" in done.stderr
+    farm = ("farm", "--scene", scene.name, "--frames", "1", "-o", tmp_path / "out/#.png")
+    env = {"PATH": f"{sbatch.parent}:{os.environ['PATH']}"}
+    assert "left.paint[0]: this paint is damaged" in cli(*farm, "--dry-run", env=env).stderr
+    assert "sbatch" in cli(*farm, env=env).error()
 
     other = start_daemon()
     cli("push", tmp_path / "shot.yaml", "--scene", "shot", "--server", other.address).ok()
