@@ -16,7 +16,7 @@ from support import TIMEOUT
 from support.certificates import start_guarded
 from support.proxy import NOTICE_SECONDS, Proxy
 from viewer_drop import drop_file
-from viewer_scenes import BALL, EXTENT, LIT
+from viewer_scenes import BALL, EXTENT, LAYER, LIT
 from viewer_window import changed_share, share_of
 
 import chiaro
@@ -178,8 +178,7 @@ def test_lost_paint_stops_neither_recovery_nor_saving(view, lone_cli, start_daem
     server = daemon.connect()
     source = server.scene("painted")
     source.put(BALL)
-    layer = f"styles.two.layers.{source.get('styles.two.layers[0].name')}"
-    source.paint(chiaro.Stroke(layer, [(0.5, 0.5)], 40, "intensity"), (64, 64))
+    source.paint(chiaro.Stroke(LAYER, [(0.5, 0.5)], 40, "intensity"), (64, 64))
     lost = source.get("objects.ball.paint[0].keys[0].offsets")
     (daemon.data / "blobs" / lost.removeprefix("sha256:")).unlink()
     viewer = view(lone_cli, ball_file, "--server", daemon.address)
