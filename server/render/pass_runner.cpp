@@ -66,7 +66,7 @@ PassRunner::PassRunner(Device& device, const frame::PassList& list, const frame:
 
 bool PassRunner::run(const frame::Pass& pass, const frame::Sample& sample, WorkMeter& meter) {
   if (cursor_ || !is_spared(pass)) {
-    if (!cursor_) cursor_.emplace();
+    if (!cursor_) cursor_ = Cursor();
     if (!run_steps(pass, sample, meter)) return false;
     cursor_.reset();
     complete(pass);

@@ -112,7 +112,8 @@ std::shared_ptr<const pb::Scene> Animator::at(std::shared_ptr<const pb::Scene> s
       }
     }
     // A track on one component refines a track on the whole value.
-    std::ranges::stable_partition(due, [](auto* one) { return one->route.component == whole; });
+    std::stable_partition(due.begin(), due.end(),
+                          [](auto* one) { return one->route.component == whole; });
     for (const Binding* binding : due) {
       apply_track(*binding->track, time, binding->route, result->copy.mutable_scene());
     }

@@ -1,6 +1,6 @@
 #include "server/shading/kinds.h"
 
-#include <kind_tables.h>
+#include <kind_tables.inc>
 
 #include "proto/base/error.h"
 

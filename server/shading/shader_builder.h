@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include <glm/ext/vector_double1.hpp>
 #include <map>
 #include <set>
 
@@ -13,6 +14,13 @@
 #include "server/shading/compiler.h"
 
 namespace chiaro::shading {
+
+// Defined only for a double and for vectors of doubles.
+template <typename Numbers>
+inline constexpr int components_in =
+    std::enable_if_t<std::is_same_v<Numbers, double>, glm::dvec1>::length();
+template <int Count>
+inline constexpr int components_in<glm::vec<Count, double>> = Count;
 
 class ShaderBuilder {
  public:
@@ -106,9 +114,7 @@ class ShaderBuilder {
   template <typename Source, typename Get>
   std::string add_value(std::vector<ValueBinding<Source>>& bindings, Get get) {
     using Numbers = std::decay_t<std::invoke_result_t<Get, Source&>>;
-    constexpr int count = sizeof(Numbers) / sizeof(double);
-    static_assert(std::is_same_v<Numbers, double> ||
-                  std::is_same_v<Numbers, glm::vec<count, double>>);
+    constexpr int count = components_in<Numbers>;
     return place_value<Source>(bindings, count, [get](Source& source) {
       const glm::vec<count, double> given(get(source));
       glm::dvec4 numbers(0);
